@@ -1,0 +1,50 @@
+"""Install Cinderfall into .venv beside this file, then run it or its tests.
+
+python bootstrap.py demo      any cinderfall command and its arguments
+python bootstrap.py test      the tests; further arguments go to pytest
+python bootstrap.py lint      ruff and mypy
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+
+
+def install(extra: str) -> None:
+    """Install the project with one extra, unless that was done for this pyproject.toml."""
+    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Installing into .venv; the first time takes a few minutes.", flush=True)
+    if not any(ENVIRONMENT.glob("installed-*")):
+        venv.create(ENVIRONMENT, with_pip=True)
+    target = f".[{extra}]" if extra else "."
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT):
+        sys.exit("The installation failed. Read pip's message above, check the network, and try again.")
+    stamp.write_text(wanted)
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before pip can check
+        sys.exit("Cinderfall needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("test")
+        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+    if arguments[:1] == ["lint"]:
+        install("lint")
+        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
+        return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+    install("")
+    return subprocess.call([PYTHON, "-m", "cinderfall", *arguments])
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,83 @@
+"""Turning the geometry that was read into geometry that can be measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import shapely
+from pyproj import CRS
+
+from cinderfall_layers.crs import transform_shapes
+from cinderfall_layers.notes import LEFT_OUT, Finding, Problem, Text
+
+NO_SHAPE = Problem(Text("missing or empty geometry", "도형이 없거나 비어 있음"), LEFT_OUT)
+NO_AREA = Problem(Text("geometry has no area", "면적이 없는 도형"), LEFT_OUT)
+NOWHERE = Problem(Text("coordinates outside the coordinate system", "좌표계 범위를 벗어난 좌표"), LEFT_OUT)
+REPAIRED = Problem(Text("invalid geometry", "유효하지 않은 도형"), Text("repaired", "도형을 보정함"))
+_POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Valid two-dimensional shapes, row for row. A row that cannot be used is None in ``ground``."""
+
+    wkb: pa.Array
+    ground: np.ndarray
+    repaired: np.ndarray
+    findings: list[Finding]
+
+
+def _polygonal(shapes: np.ndarray) -> np.ndarray:
+    """The polygons of each shape as one multipolygon, or None."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    parts, inner = shapely.get_parts(parts, return_index=True)
+    keep = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+    out = np.full(len(shapes), None, dtype=object)
+    if keep.any():
+        shapely.multipolygons(parts[keep], indices=owner[inner][keep], out=out)
+    return out
+
+
+def clean_shapes(wkb: pa.Array, crs: CRS, ground_crs: CRS, *, areas_only: bool) -> Shapes:
+    """Repair, flatten and project. With ``areas_only``, points and lines cannot be used."""
+    encoded = wkb.to_numpy(zero_copy_only=False)
+    with np.errstate(invalid="ignore"):
+        shapes = shapely.from_wkb(encoded, on_invalid="fix")
+    missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)
+    changed = shapely.get_coordinate_dimension(shapes) > 2
+    shapes[changed] = shapely.force_2d(shapes[changed])
+
+    collections = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
+    if areas_only:
+        shapes[collections] = _polygonal(shapes[collections])
+        changed |= collections
+    repaired = ~missing & ~shapely.is_missing(shapes) & ~shapely.is_valid(shapes)
+    reasons = np.full(len(shapes), None, dtype=object)
+    reasons[repaired] = shapely.is_valid_reason(shapes[repaired])
+    # "structure" keeps ground that two parts both cover; "linework" would cut it out as a hole.
+    shapes[repaired] = shapely.make_valid(shapes[repaired], method="structure", keep_collapsed=False)
+    if (changed := changed | repaired).any():
+        encoded[changed] = shapely.to_wkb(shapes[changed])
+        wkb = pa.array(encoded, pa.binary())
+
+    flat = ~missing & shapely.is_empty(shapes)
+    if areas_only:
+        flat |= ~missing & ~np.isin(shapely.get_type_id(shapes), _POLYGONS)
+    shapes[missing | flat] = None
+    ground = transform_shapes(shapes, crs, ground_crs)
+    nowhere = ~missing & ~flat & ~np.isfinite(shapely.bounds(ground)).all(axis=1)
+    ground[nowhere] = None
+    repaired &= ~flat & ~nowhere
+    findings = [
+        Finding(NO_SHAPE, np.flatnonzero(missing)),
+        Finding(NO_AREA, np.flatnonzero(flat)),
+        Finding(NOWHERE, np.flatnonzero(nowhere)),
+        Finding(REPAIRED, np.flatnonzero(repaired), reasons[repaired]),
+    ]
+    return Shapes(wkb, ground, repaired, findings)
+
+
+def representative_xy(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A point inside each shape; NaN for a missing one."""
+    points = shapely.bounds(shapely.point_on_surface(shapes))
+    return points[:, 0], points[:, 1]

@@ -1,0 +1,1 @@
+"""Hazard sources: one module a format, all sampled through ``Hazard``."""

@@ -1,0 +1,56 @@
+"""risk.gpkg."""
+
+import itertools
+import sqlite3
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+
+import pyarrow as pa
+import pyogrio
+
+from cinderfall_layers.output.layer import GEOMETRY, Layer
+
+# QGIS ignores a style, without a word, unless these columns exist and f_table_schema is ''.
+_STYLE_TABLE = """
+CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT, f_table_schema TEXT,
+    f_table_name TEXT, f_geometry_column TEXT, styleName TEXT, styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT, ui TEXT,
+    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))
+);
+INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id)
+VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
+"""
+_ADD_STYLE = """
+INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName,
+    styleQML, styleSLD, useAsDefault, description, owner)
+VALUES ('', '', ?, ?, ?, ?, '', ?, '', '')
+"""
+
+
+def write_layers(path: Path, layers: Iterable[Layer]) -> None:
+    """Stream each layer in. Version 1.3, because the GDAL of older QGIS warns about 1.4."""
+    for layer in layers:
+        tables = layer.tables()
+        first = next(tables)
+        batches = (batch for table in itertools.chain([first], tables) for batch in table.to_batches())
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(first.schema, batches),
+            path,
+            layer=layer.name,
+            driver="GPKG",
+            geometry_name=GEOMETRY if layer.geometry_type else None,
+            geometry_type=layer.geometry_type,
+            crs=layer.crs.to_wkt() if layer.crs else None,
+            dataset_options={"VERSION": "1.3"},
+        )
+
+
+def write_styles(path: Path, styles: Mapping[str, Mapping[str, str]]) -> None:
+    """Store QML by layer and style name. Each layer's first style is its default."""
+    with closing(sqlite3.connect(path)) as database, database:
+        database.executescript(_STYLE_TABLE)
+        for layer, named in styles.items():
+            for number, (name, qml) in enumerate(named.items()):
+                database.execute(_ADD_STYLE, (layer, GEOMETRY, name, qml, number == 0))

@@ -1,0 +1,137 @@
+"""What the writers are given."""
+
+import itertools
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+from pyproj import CRS
+
+from cinderfall_layers.hazards.base import Hazard
+from cinderfall_layers.notes import Problem, Text
+from cinderfall_layers.vector import Batch
+
+GEOMETRY = "geom"
+_MULTI = {"MultiPoint": 4, "MultiLineString": 5, "MultiPolygon": 6}
+
+
+@dataclass(frozen=True)
+class Column:
+    """The definition of a result column."""
+
+    name: str
+    label: Text
+    unit: str
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One result layer.
+
+    ``values`` holds the result columns named by ``columns``, and may hold working columns too, such
+    as ``x`` and ``y`` in ground metres. Geometry and the user's own columns can be too large to hold,
+    so ``records()`` streams them, each batch with the positions of its rows in ``values``.
+    """
+
+    name: str
+    values: pd.DataFrame
+    columns: Sequence[Column]
+    crs: CRS | None = None
+    geometry_type: str | None = None
+    records: Callable[[], Iterator[tuple[np.ndarray, Batch]]] | None = None
+
+    def tables(self) -> Iterator[pa.Table]:
+        """The layer as it is written: result columns, the user's own, then WKB geometry."""
+        ours = self.values[[column.name for column in self.columns]]
+        if self.records is None:
+            yield _arrow(ours)
+            return
+        for positions, batch in self.records():
+            table = _arrow(ours.take(positions))
+            for name, column in zip(_free_names(batch.columns, table), batch.columns.columns, strict=True):
+                table = table.append_column(name, _storable(column))
+            yield table.append_column(GEOMETRY, _promoted(batch.wkb, self.geometry_type))
+
+    def to_geodataframe(self) -> gpd.GeoDataFrame:
+        table = pa.concat_tables(self.tables())
+        if self.records is None:
+            return gpd.GeoDataFrame(table.to_pandas())
+        frame = table.drop_columns(GEOMETRY).to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+        shapes = shapely.from_wkb(table[GEOMETRY].to_numpy())
+        return gpd.GeoDataFrame(frame, geometry=shapes, crs=self.crs)
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """Everything that a run found. ``hazards`` is keyed by kind; ``problems`` counts (layer, problem)."""
+
+    layers: Mapping[str, Layer]
+    summary: Mapping[str, Any]
+    ground_crs: CRS
+    lang: str = "en"
+    hazards: Mapping[str, Hazard] = field(default_factory=dict)
+    assumptions: Sequence[Text] = ()
+    warnings: Sequence[Text] = ()
+    problems: Mapping[tuple[str, Problem], int] = field(default_factory=dict)
+
+
+def wkb_types(wkb: pa.Array) -> set[int]:
+    """The WKB type numbers that occur, read from the headers alone."""
+    heads = pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()
+    return {int.from_bytes(head[1:], "little" if head[0] else "big") for head in heads}
+
+
+def geometry_type(types: set[int]) -> str:
+    """The narrowest layer type that holds all these WKB types."""
+    for name, multi in _MULTI.items():
+        if types <= {multi - 3, multi}:
+            return name if multi in types else name.removeprefix("Multi")
+    return "Unknown"
+
+
+def _promoted(wkb: pa.Array, layer_type: str | None) -> pa.Array:
+    """Single shapes wrapped as one-part multis, in a layer of multis."""
+    if layer_type not in _MULTI or (multi := _MULTI[layer_type]) - 3 not in wkb_types(wkb):
+        return wkb
+    heads = pa.array([bytes([1, multi, 0, 0, 0]), bytes([0, 0, 0, 0, multi])])
+    wrapped = pc.binary_join_element_wise(bytes([1, multi, 0, 0, 0, 1, 0, 0, 0]), wkb, b"")
+    return pc.if_else(pc.is_in(pc.binary_slice(wkb, 0, 5), heads), wkb, wrapped)
+
+
+def _arrow(frame: pd.DataFrame) -> pa.Table:
+    return pa.table({name: _storable(pa.array(column, from_pandas=True)) for name, column in frame.items()})
+
+
+def _storable(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    kind = column.type
+    if pa.types.is_dictionary(kind):
+        return _storable(column.cast(kind.value_type))
+    if pa.types.is_nested(kind):
+        texts = [
+            v if v is None else json.dumps(v, ensure_ascii=False, default=str) for v in column.to_pylist()
+        ]
+        return pa.array(texts, pa.string())
+    plain = pa.types.is_null(kind) or pa.types.is_large_string(kind) or pa.types.is_duration(kind)
+    return column.cast(pa.string()) if plain else column
+
+
+def _free_names(own: pa.Table, ours: pa.Table) -> list[str]:
+    """The user's column names, with ``_input`` added where SQLite would take one for another."""
+    taken = {name.lower() for name in (*ours.column_names, "fid", GEOMETRY, "geometry")}
+    theirs = {name.lower() for name in own.column_names}
+    names = []
+    for name in own.column_names:
+        if not name or name.lower() in taken:
+            others = (f"{name}_input{number if number > 1 else ''}" for number in itertools.count(1))
+            name = next(other for other in others if other.lower() not in taken | theirs)
+        taken.add(name.lower())
+        names.append(name)
+    return names

@@ -1,0 +1,1 @@
+"""Building products: which column means what, and what its codes stand for."""
