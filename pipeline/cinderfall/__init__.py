@@ -1,0 +1,36 @@
+"""Regional risk from a building register and hazard maps.
+
+``run`` takes a scenario file or a ``Scenario`` and returns a ``Result``.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from cinderfall._errors import InputError
+
+if TYPE_CHECKING:
+    from cinderfall.runner.pipeline import run
+    from cinderfall.runner.result import Result
+    from cinderfall.runner.scenario_file import load_scenario
+    from cinderfall.scenario import Scenario
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Result", "Scenario", "load_scenario", "run"]
+
+# Imported on first use, so that `cinderfall --help` need not load the numerical libraries.
+_HOMES = {
+    "run": "runner.pipeline",
+    "Result": "runner.result",
+    "load_scenario": "runner.scenario_file",
+    "Scenario": "scenario",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cinderfall' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"cinderfall.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,4 @@
+from cinderfall.cli import main
+
+if __name__ == "__main__":
+    main()

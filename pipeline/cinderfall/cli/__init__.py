@@ -1,0 +1,44 @@
+"""The command line. Commands import the numerical libraries only when they run, so --help is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from cinderfall import InputError, __version__
+from cinderfall.cli import run
+from cinderfall_layers.errors import LayerError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+app.command()(run.demo)
+app.command()(run.run)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cinderfall {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Which blocks burn after an earthquake, and which roofs, greenhouses, sheds and tanks fail."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page may lack a character
+    try:
+        app(arguments, prog_name="cinderfall")
+    except (InputError, LayerError) as error:
+        place = f"{error.file}: " if error.file else ""
+        print(f"Error: {place}{error.cause}\nRemedy: {error.remedy}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,37 @@
+"""How much burns: Kato's cluster method, and the combustion-resistance regression."""
+
+import numpy as np
+
+_COVERING_FACTOR = np.array([3.293, 2.136, 1.340, 0.0])
+
+
+def burn_probability(ignition_rate: np.ndarray) -> np.ndarray:
+    """The chance of at least one fire, 1 − exp(−rate)."""
+    return -np.expm1(-ignition_rate)
+
+
+def covered_m2(classes: np.ndarray, footprint_m2: np.ndarray) -> np.ndarray:
+    """The ground that each building's fire zone covers (Kang et al. 2023, eq. 8)."""
+    return _COVERING_FACTOR[classes] * footprint_m2
+
+
+def cluster_site_m2(
+    hull_area_m2: np.ndarray, hull_perimeter_m: np.ndarray, mean_limit_m: np.ndarray
+) -> np.ndarray:
+    """The members' convex hull grown by half their mean limit distance (this project's assumption)."""
+    margin = mean_limit_m / 2
+    return hull_area_m2 + hull_perimeter_m * margin + np.pi * margin**2
+
+
+def combustion_resistance(covered: np.ndarray, site_m2: np.ndarray) -> np.ndarray:
+    """CVF: the share of a site outside the fire zones. It is negative where the zones overlap much."""
+    return 1 - covered / site_m2
+
+
+def burn_ratio(cvf: np.ndarray) -> np.ndarray:
+    """1 − exp(−0.01307 / CVF^3.036), and 1 where CVF ≤ 0 (Kang et al. 2023, eq. 9).
+
+    The regression is for city blocks, and means little for a few buildings.
+    """
+    with np.errstate(divide="ignore"):
+        return -np.expm1(-0.01307 / np.maximum(cvf, 0) ** 3.036)

@@ -1,0 +1,86 @@
+"""The exact edge-to-edge distance between footprints."""
+
+import numpy as np
+
+from cinderfall._compiled import kernel
+
+
+@kernel
+def _to_segment2(px: float, py: float, dx: float, dy: float) -> float:
+    """Squared distance from a point to the segment from the origin to (dx, dy)."""
+    along, length2 = px * dx + py * dy, dx * dx + dy * dy
+    if along <= 0:
+        return px * px + py * py
+    if along >= length2:
+        return (px - dx) ** 2 + (py - dy) ** 2
+    return (px * dy - py * dx) ** 2 / length2
+
+
+@kernel
+def _has_ring_inside(xy: np.ndarray, offsets: np.ndarray, boxes: np.ndarray, a: int, b: int) -> bool:
+    """Whether a ring of ``a`` starts inside ``b``, by the even-odd rule, which respects courtyards."""
+    for p in range(offsets[a], offsets[a + 1]):
+        if p > offsets[a] and not np.isnan(xy[p - 1, 0]):
+            continue
+        x, y = xy[p, 0], xy[p, 1]
+        if not (boxes[b, 0] <= x <= boxes[b, 2] and boxes[b, 1] <= y <= boxes[b, 3]):
+            continue
+        inside = False
+        for q in range(offsets[b], offsets[b + 1] - 1):
+            x0, y0, x1, y1 = xy[q, 0] - x, xy[q, 1] - y, xy[q + 1, 0] - x, xy[q + 1, 1] - y
+            if (y0 <= 0 < y1 and x0 * y1 > x1 * y0) or (y1 <= 0 < y0 and x0 * y1 < x1 * y0):
+                inside = not inside
+        if inside:
+            return True
+    return False
+
+
+@kernel
+def _between_edges2(
+    xy: np.ndarray, offsets: np.ndarray, boxes: np.ndarray, a: int, b: int, reach: float
+) -> float:
+    best = np.inf
+    for p in range(offsets[a], offsets[a + 1] - 1):
+        ax, ay, bx, by = xy[p, 0], xy[p, 1], xy[p + 1, 0], xy[p + 1, 1]
+        if np.isnan(ax + bx):
+            continue
+        west, east, south, north = min(ax, bx), max(ax, bx), min(ay, by), max(ay, by)
+        off_x = max(boxes[b, 0] - east, west - boxes[b, 2], 0.0)
+        off_y = max(boxes[b, 1] - north, south - boxes[b, 3], 0.0)
+        if off_x * off_x + off_y * off_y > min(best, reach * reach):
+            continue
+        ux, uy = bx - ax, by - ay
+        for q in range(offsets[b], offsets[b + 1] - 1):
+            cx, cy, dx, dy = xy[q, 0], xy[q, 1], xy[q + 1, 0], xy[q + 1, 1]
+            if np.isnan(cx + dx):
+                continue
+            vx, vy, wx, wy = dx - cx, dy - cy, cx - ax, cy - ay
+            # Rings are closed, so each vertex starts one edge: two of the four end points are enough.
+            best = min(best, _to_segment2(wx, wy, ux, uy), _to_segment2(-wx, -wy, vx, vy))
+            if (
+                (ux * wy - uy * wx) * (ux * (dy - ay) - uy * (dx - ax)) < 0
+                and (vy * wx - vx * wy) * (vx * (by - cy) - vy * (bx - cx)) < 0
+                # Rounding can make edges on one line seem to cross; their boxes tell.
+                and min(cx, dx) <= east
+                and max(cx, dx) >= west
+                and min(cy, dy) <= north
+                and max(cy, dy) >= south
+            ):
+                return 0.0
+    return best
+
+
+@kernel
+def gaps_m(
+    xy: np.ndarray, offsets: np.ndarray, boxes: np.ndarray, i: np.ndarray, j: np.ndarray, reach: np.ndarray
+) -> np.ndarray:
+    """The gap of each pair of ``Footprints``: 0 where they touch, cross or contain one another.
+
+    It is exact up to the pair's ``reach``; beyond that it is only known to be larger.
+    """
+    gaps = np.zeros(len(i))
+    for k in range(len(i)):
+        a, b = i[k], j[k]
+        if not (_has_ring_inside(xy, offsets, boxes, a, b) or _has_ring_inside(xy, offsets, boxes, b, a)):
+            gaps[k] = np.sqrt(_between_edges2(xy, offsets, boxes, a, b, reach[k]))
+    return gaps

@@ -1,0 +1,1 @@
+"""Failure probabilities of roofs, greenhouses, sheds and tanks."""

@@ -1,0 +1,59 @@
+"""What a run assumed, warned of, found wrong and read."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cinderfall_layers.notes import Finding, Problem, Text
+
+
+@dataclass
+class Log:
+    assumptions: list[Text] = field(default_factory=list)
+    warnings: list[Text] = field(default_factory=list)
+    problems: Counter[tuple[str, Problem]] = field(default_factory=Counter)
+    inputs: list[tuple[str, Path]] = field(default_factory=list)
+    _issues: list[pd.DataFrame] = field(default_factory=list)
+
+    def assume(self, en: str, ko: str) -> None:
+        if Text(en, ko) not in self.assumptions:
+            self.assumptions.append(Text(en, ko))
+
+    def warn(self, en: str, ko: str) -> None:
+        if Text(en, ko) not in self.warnings:
+            self.warnings.append(Text(en, ko))
+
+    def read(self, role: str, files: Iterable[Path], warnings: Iterable[Text] = ()) -> None:
+        """Note an input's files for the provenance, and its reader's warnings."""
+        self.inputs += [(role, Path(file)) for file in files]
+        self.warnings += [warning for warning in warnings if warning not in self.warnings]
+
+    def flag(self, layer: str, features: pd.DataFrame, id_column: str, finding: Finding) -> None:
+        """One located line for each row of the finding. ``features`` has the id, and ``x`` and ``y``."""
+        if len(finding.rows):
+            rows = (
+                features[[id_column, "x", "y"]].take(finding.rows).rename(columns={id_column: "feature_id"})
+            )
+            self._add(layer, finding.problem, rows.assign(value=finding.values, n_features=1))
+
+    def count(self, layer: str, problem: Problem, n_features: int) -> None:
+        """One line that counts many rows, for what their own columns already show."""
+        if n_features:
+            line = {"feature_id": None, "x": np.nan, "y": np.nan, "value": None, "n_features": [n_features]}
+            self._add(layer, problem, pd.DataFrame(line))
+
+    def _add(self, layer: str, problem: Problem, lines: pd.DataFrame) -> None:
+        self.problems[layer, problem] += int(lines["n_features"].sum())
+        lines = lines.astype({"feature_id": "str", "value": "str"})
+        self._issues.append(lines.assign(layer=layer, issue=problem.issue.en, action=problem.action.en))
+
+    def issues(self) -> pd.DataFrame:
+        """The lines of ``data_issues``, in an order that does not depend on the input's."""
+        texts = dict.fromkeys(("layer", "issue", "feature_id", "action", "value"), "str")
+        kinds = texts | {"n_features": "int64", "x": "float64", "y": "float64"}
+        lines = pd.concat([pd.DataFrame(columns=list(kinds)).astype(kinds), *self._issues])
+        return lines.sort_values(list(texts), ignore_index=True)

@@ -1,0 +1,87 @@
+"""The record of what a run was given: the ``run_info`` layer and the summary's closing sections."""
+
+import hashlib
+import json
+import math
+import platform
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from cinderfall import __version__
+from cinderfall.runner.context import Run
+
+FORMAT_VERSION = 1
+_LIBRARIES = ("numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "numba")
+
+
+def plain(value: Any) -> Any:
+    """As JSON can hold it. NaN becomes None, and a path its name: results are passed on to others."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [plain(item) for item in value]
+    if isinstance(value, np.generic):
+        return plain(value.item())
+    if isinstance(value, Path):
+        return value.absolute().name
+    if isinstance(value, pd.DataFrame):
+        return f"GeoDataFrame of {len(value):,} rows"
+    return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value
+
+
+def _settings(section: BaseModel, prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in section:
+        if isinstance(value, BaseModel):
+            yield from _settings(value, f"{prefix}{name}.")
+        elif name != "out":  # where results go does not shape them
+            yield prefix + name, Path(value).name if name == "source" and _is_file(value) else value
+
+
+def _is_file(value: object) -> bool:
+    return isinstance(value, str) and Path(value).exists()
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def record_provenance(run: Run) -> None:
+    log = run.log
+    inputs = [{"role": role, "file": path.name, "sha256": _sha256(path)} for role, path in log.inputs]
+    info = {
+        "format_version": FORMAT_VERSION,
+        "cinderfall_version": __version__,
+        "python_version": platform.python_version(),
+        **{f"{library}_version": version(library) for library in _LIBRARIES},
+        "ground_crs": run.ground_crs.to_string(),
+        **dict(_settings(run.scenario, "settings.")),
+        **{f"input.{entry['role']}.{entry['file']}": entry["sha256"] for entry in inputs},
+    }
+    texts = [
+        value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for value in plain(list(info.values()))
+    ]
+    run.add_layer("run_info", pd.DataFrame({"key": list(info), "value": texts}))
+    problems = [
+        {"layer": layer, "issue": problem.issue.en, "action": problem.action.en, "n_features": count}
+        for (layer, problem), count in log.problems.items()
+    ]
+    run.summary = plain(
+        {
+            "format_version": FORMAT_VERSION,
+            "cinderfall_version": __version__,
+            "title": run.scenario.title,
+            **run.summary,
+            "warnings": [text.en for text in log.warnings],
+            "assumptions": [text.en for text in log.assumptions],
+            "data_issues": sorted(problems, key=lambda entry: (entry["layer"], entry["issue"])),
+            "inputs": inputs,
+        }
+    )

@@ -1,0 +1,61 @@
+"""The scenario: every input and setting of a run."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError
+
+from cinderfall._errors import InputError
+from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.fire import Fire
+from cinderfall.scenario.inputs import Buildings, Facilities, HazardInput
+from cinderfall.scenario.loads import Ash
+
+__all__ = ["Scenario"]
+
+
+class Scenario(Section):
+    """Inputs and settings, with the same keys as a scenario file.
+
+    A section is a dict, or just its source: ``Scenario(buildings=frame, pga="0.3g",
+    fire={"tilt_deg": 70})``. A wrong key or value raises ``InputError``.
+    """
+
+    format_version: Literal[1] = 1
+    """The version of the scenario format."""
+    title: str | None = None
+    """A name for the run, shown with its results."""
+    out: File = Path("cinderfall-results")
+    """The folder that `cinderfall run` writes."""
+    lang: Literal["en", "ko"] = "en"
+    """The language of the report, workbook, legends and terminal summary."""
+    seed: int = Field(0, ge=0)
+    """The seed of everything that is sampled."""
+    buildings: Buildings = Field(default_factory=Buildings)
+    facilities: Facilities = Field(default_factory=Facilities)
+    pga: HazardInput = Field(default_factory=HazardInput)
+    ash: Ash = Field(default_factory=Ash)
+    fire: Fire = Field(default_factory=Fire)
+
+    def __init__(self, /, **settings: Any) -> None:
+        try:
+            super().__init__(**settings)
+        except ValidationError as error:
+            raise explain(error) from None
+
+    # Tells pydantic that validation need not pass through __init__, which would lose its context.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+
+def explain(error: ValidationError, file: object = None) -> InputError:
+    """The first fault, in the user's terms."""
+    fault = error.errors()[0]
+    known = Scenario.setting_names()
+    place = [str(part) for part in fault["loc"]]
+    if fault["type"] == "unknown_key":
+        key, nearest = (".".join([*place, str(fault["ctx"][part])]) for part in ("key", "nearest"))
+        return InputError(f"There is no setting {key!r}.", f"Did you mean {nearest!r}?", file)
+    while len(place) > 1 and ".".join(place) not in known:
+        place.pop()
+    cause = f"The setting {'.'.join(place)} cannot be {str(fault['input'])[:60]!r}."
+    return InputError(cause, fault["msg"].removeprefix("Value error, ").replace("Input", "It", 1) + ".", file)
