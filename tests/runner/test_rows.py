@@ -1,0 +1,91 @@
+"""Every row is accounted for, and every column survives."""
+
+import sqlite3
+from contextlib import closing
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+import cinderfall
+from tests.support import layer, row_of_houses
+
+
+def assess(buildings):
+    return cinderfall.run(cinderfall.Scenario(buildings=buildings, pga="0.3g"))
+
+
+def test_bad_shapes_are_repaired_or_listed(tmp_path):
+    shapes = {
+        "bow-tie": shapely.Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]),
+        "overlapping parts": shapely.MultiPolygon([shapely.box(50, 0, 60, 10), shapely.box(55, 0, 65, 10)]),
+        "collection": shapely.GeometryCollection([shapely.box(90, 0, 94, 5), shapely.Point(0, 0)]),
+        "3-D": shapely.box(120, 0, 130, 10),
+        "none": None,
+        "empty": shapely.Polygon(),
+        "point": shapely.Point(1, 1),
+        "sliver": shapely.Polygon([(0, 0), (1, 1), (2, 2)]),
+    }
+    town = layer(list(shapes.values()), building_id=list(shapes))
+    town.loc[3, "geometry"] = shapely.force_3d(town.geometry[3], 7)
+    result = assess(town)
+    written = gpd.read_file(result.write(tmp_path) / "risk.gpkg", layer="buildings")
+    assert written["footprint_m2"].tolist() == pytest.approx([50, 150, 20, 100])
+    assert written.is_valid.all() and not written.has_z.any() and set(written.geom_type) == {"MultiPolygon"}
+    assert written["assumed"].str.contains("geometry").tolist() == [True, True, False, False]
+    actions = result.data_issues.dropna(subset="feature_id").groupby("action")["feature_id"].agg(set)
+    assert actions["left out"] == {"none", "empty", "point", "sliver"}
+    assert actions["repaired"] == {"bow-tie", "overlapping parts"}
+
+
+def test_missing_attributes_are_filled_and_recorded():
+    houses = row_of_houses(
+        [30] * 3,
+        UFID=["a", "a", None, "d"],
+        GRND_FLR=[2, 0, 0, 2],
+        HEIGHT=[0, 14, 0, 0],
+        TOTALAREA=[150, 0, 0, 0],
+        STRCT_CD=[51.0, 27.0, None, 21.0],
+        USABILITY=["1000"] * 4,
+        USEAPR_DAY=["1970  ", "19840400", "20020619.0", "1996-04-19"],
+    )
+    result = assess(houses)
+    assert result.buildings["floor_area_m2"].tolist() == [150, 500, 100, 200]
+    assert result.buildings["building_id"].tolist() == ["a", "a#2", "at_2000850_5500050", "d"]
+    assert result.buildings["assumed"].tolist() == [
+        "",
+        "structure,floors,floor_area_m2",
+        "building_id,structure,floors,floor_area_m2",
+        "floor_area_m2",
+    ]
+    issues = result.data_issues.set_index("issue")
+    assert issues.loc["floors is unknown", "n_features"] == 2
+    assert issues.loc["structure is not understood or not plausible", "value"] == "27"
+
+
+def test_own_columns_survive_name_clashes(tmp_path):
+    own = {"fid": ["x", "x"], "geom": [1, 2], "P_BURN": [7, 8], "note": ["a'b", "=1"], "NOTE": [[1], [2]]}
+    written = gpd.read_file(
+        assess(row_of_houses([1], **own)).write(tmp_path) / "risk.gpkg", layer="buildings"
+    )
+    assert written["fid_input"].tolist() == ["x", "x"]
+    assert written["geom_input"].tolist() == [1, 2]
+    assert written["P_BURN_input"].tolist() == [7, 8]
+    assert written["note"].tolist() == ["a'b", "=1"]
+    assert written["NOTE_input"].tolist() == ["[1]", "[2]"]
+
+
+def test_a_town_with_nothing_to_link(tmp_path):
+    result = assess(row_of_houses([1], structure=["21", "21"]))
+    assert len(gpd.read_file(result.write(tmp_path) / "risk.gpkg", layer="clusters")) == 0
+    np.testing.assert_allclose(result.buildings["p_burn"], 1 - np.exp(-result.buildings["ignition_rate"]))
+    with closing(sqlite3.connect(tmp_path / "risk.gpkg")) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (10300,)
+        assert database.execute("SELECT count(*) FROM buildings WHERE cluster_id IS NULL").fetchone() == (2,)
+
+
+def test_a_stray_building_does_not_choose_the_projection():
+    town = row_of_houses([5] * 5).to_crs(4326)
+    town.loc[0, "geometry"] = shapely.box(0, 0, 1e-4, 1e-4)
+    assert assess(town).buildings["footprint_m2"].tail(5).tolist() == pytest.approx([100] * 5)

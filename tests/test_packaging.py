@@ -1,0 +1,56 @@
+import ast
+import os
+import runpy
+import subprocess
+import sys
+
+import geopandas as gpd
+from geopandas.testing import assert_geodataframe_equal
+
+from tests.support import ROOT, SAMPLE
+
+
+def imported(path):
+    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+    return {name.split(".")[0] for name in names}
+
+
+def test_files_and_models_meet_only_in_the_run_and_the_command_line():
+    assert not [path for path in (ROOT / "layers").rglob("*.py") if "cinderfall" in imported(path)]
+    package = ROOT / "pipeline/cinderfall"
+    users = {
+        path.relative_to(package).parts[0]
+        for path in package.rglob("*.py")
+        if "cinderfall_layers" in imported(path)
+    }
+    assert users == {"runner", "cli"}
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, cinderfall.cli; print({'numpy', 'pandas', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_wheel_runs_the_demo_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True)
+    site = tmp_path / "site"
+    install = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--target", site]
+    subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
+    code = (
+        "import cinderfall.cli as c, cinderfall_layers as l; print(c.__file__, l.__file__); c.main(['demo'])"
+    )
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    out = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
+    assert out.count(str(site)) == 2
+    assert len(gpd.read_file(tmp_path / "cinderfall-demo/risk.gpkg", layer="buildings")) > 2000
+
+
+def test_the_sample_town_is_what_its_script_makes(tmp_path):
+    runpy.run_path(str(SAMPLE / "make_town.py"))["main"](tmp_path)
+    for name in ("buildings.gpkg", "facilities.gpkg", "districts.gpkg"):
+        assert_geodataframe_equal(
+            gpd.read_file(tmp_path / name), gpd.read_file(SAMPLE / name), check_less_precise=True
+        )
