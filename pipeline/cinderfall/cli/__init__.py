@@ -7,14 +7,25 @@ from typing import Annotated
 import typer
 
 from cinderfall import InputError, __version__
-from cinderfall.cli import run
+from cinderfall.cli import calibrate, compare, fragility, init, inspect, mitigate, run, tank, validate
 from cinderfall_layers.errors import LayerError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-app.command()(run.demo)
-app.command()(run.run)
+for command in (
+    run.demo,
+    run.run,
+    init.init,
+    inspect.inspect,
+    mitigate.mitigate,
+    compare.compare,
+    validate.validate,
+):
+    app.command()(command)
+fragility.app.command()(tank.tank)
+app.add_typer(fragility.app, name="fragility")
+app.add_typer(calibrate.app, name="calibrate")
 
 
 def _show_version(wanted: bool) -> None:

@@ -11,10 +11,19 @@ import typer
 
 from cinderfall import InputError
 
-_HAZARDS = {"pga": ("Peak ground acceleration", "0.3g"), "ash": ("Ash fall", "100mm")}
+_HAZARDS = {
+    "pga": ("Peak ground acceleration", "0.3g"),
+    "pgv": ("Peak ground velocity", "30cm/s"),
+    "ash": ("Ash fall", "100mm"),
+    "snow": ("Snow depth", "40cm"),
+    "wind": ("Mean wind speed at 10 m", "25m/s"),
+}
 # flag: (setting, placeholder, help)
 _FLAGS = {
     "buildings": ("buildings.source", "FILE", "Building footprints."),
+    "register": ("register.source", "FILE", "The register table (pyojebu) to join to the buildings."),
+    "districts": ("districts.source", "FILE", "District polygons to total by."),
+    "what_if": ("what_if.source", "FILE", "Demolitions, new roads or class changes to apply."),
     "facilities": ("facilities.source", "FILE", "Greenhouses, sheds and tanks."),
     **{
         kind: (f"{kind}.source", "SRC", f"{title}: a file, or a value such as {example}.")

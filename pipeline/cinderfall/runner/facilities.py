@@ -12,6 +12,7 @@ from cinderfall.attributes import mark_assumed
 from cinderfall.runner.context import Run
 from cinderfall.runner.facility_types import resolve_types
 from cinderfall.runner.features import settle
+from cinderfall.runner.stock import Stock
 from cinderfall.scenario import Scenario
 from cinderfall_layers.crs import transform_xy
 from cinderfall_layers.facilities import read_facility_fields
@@ -60,7 +61,9 @@ def open_facilities(scenario: Scenario) -> VectorSource | None:
     return open_vector(given.source, "facilities", layer=given.layer, crs=given.crs, encoding=given.encoding)
 
 
-def load_facilities(run: Run, source: VectorSource) -> Facilities:
+def load_facilities(run: Run, source: VectorSource | None, stock: Stock | None) -> Facilities | None:
+    if source is None:
+        return None
     run.log.read("facilities", source.files, source.warnings)
     batch = source.read()
     shapes = clean_shapes(batch.wkb, source.crs, run.ground_crs, areas_only=False)

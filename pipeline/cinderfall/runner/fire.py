@@ -10,6 +10,7 @@ from cinderfall.fire.classes import classify, default_table
 from cinderfall.fire.clusters import cluster_sums, label_clusters
 from cinderfall.fire.distances import limit_distance_m
 from cinderfall.fire.ignition import hazus_ignition_rate
+from cinderfall.fire.links import Links
 from cinderfall.runner.clustering import link_buildings, outline_clusters
 from cinderfall.runner.context import Run
 from cinderfall.runner.stock import Stock
@@ -96,7 +97,7 @@ def _burn(run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, labels: np.
     )
 
 
-def run_fire(run: Run, stock: Stock) -> None:
+def run_fire(run: Run, stock: Stock) -> Links:
     buildings = stock.frame
     _classify(run, buildings)
     limit_m = buildings["limit_distance_m"].to_numpy()
@@ -131,3 +132,4 @@ def run_fire(run: Run, stock: Stock) -> None:
             "n_no_hazard": buildings["ignition_rate"].isna().sum(),
             "worst_clusters": run.located(clusters.nlargest(_WORST, "expected_burnt_m2"), shown),
         }
+    return links

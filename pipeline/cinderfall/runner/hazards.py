@@ -8,21 +8,24 @@ import pandas as pd
 from cinderfall._errors import InputError
 from cinderfall.fragility.ash import kpa_per_mm
 from cinderfall.runner.context import Run
+from cinderfall.runner.stations import station_hazard
 from cinderfall_layers.crs import describe_extent, transform_xy
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.hazards.sources import open_hazard
 from cinderfall_layers.notes import Problem, Text
 
-COLUMNS = {"pga": "pga_g", "ash": "ash_mm"}
-_ACTS_ON = {"buildings": ("pga", "ash"), "facilities": ("pga", "ash")}
-_LARGEST_ON_RECORD = {"pga": 4.5, "ash": 100_000.0}
+COLUMNS = {"pga": "pga_g", "pgv": "pgv_cms", "ash": "ash_mm", "snow": "snow_mm", "wind": "wind_ms"}
+_ACTS_ON = {"buildings": ("pga", "pgv", "ash"), "facilities": ("pga", "ash", "snow", "wind")}
+_LARGEST_ON_RECORD = {"pga": 4.5, "pgv": 500.0, "ash": 100_000.0, "snow": 12_000.0, "wind": 100.0}
 
 
 def open_hazards(run: Run) -> None:
     for kind in COLUMNS:
         given = getattr(run.scenario, kind)
         if given.source is not None:
-            hazard = open_hazard(kind, given.source, unit=given.unit, crs=given.crs, band=given.band)
+            hazard = station_hazard(run, kind) or open_hazard(
+                kind, given.source, unit=given.unit, crs=given.crs, band=given.band
+            )
             run.hazards[kind] = hazard
             run.log.read(kind, hazard.files, hazard.warnings)
     if not run.hazards:
@@ -60,6 +63,8 @@ def _sample(run: Run, kind: str, layer: str, frame: pd.DataFrame) -> None:
         run.log.assume(f"Ash weighs {density:,g} kg/m³.", f"화산재 밀도는 {density:,g} kg/m³로 보았습니다.")
         frame["ash_kpa"] = values if hazard.unit == "kPa" else values * weight
         values = values / weight if hazard.unit == "kPa" else values
+    if kind == "snow" and hazard.unit == "kPa":
+        values = values / kpa_per_mm(run.scenario.snow.density)
     frame[COLUMNS[kind]] = known = pd.Series(values)
     missing = int(known.isna().sum())
     entry = run.summary.setdefault("hazards", {}).setdefault(

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from cinderfall._errors import InputError
+from cinderfall.runner.areas import run_areas
 from cinderfall.runner.buildings import load_buildings, open_buildings
 from cinderfall.runner.context import Progress, Run
+from cinderfall.runner.curves import apply_curves
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.executor import Executor
 from cinderfall.runner.facilities import Facilities, load_facilities, open_facilities
@@ -15,9 +17,12 @@ from cinderfall.runner.hazards import open_hazards, sample_hazards
 from cinderfall.runner.log import Log
 from cinderfall.runner.provenance import record_provenance
 from cinderfall.runner.result import Result
+from cinderfall.runner.retrofit import run_retrofit
 from cinderfall.runner.roofs import run_roofs
 from cinderfall.runner.scenario_file import load_scenario
 from cinderfall.runner.stock import Stock
+from cinderfall.runner.tanks import run_tanks
+from cinderfall.runner.what_if import apply_what_if
 from cinderfall.scenario import Scenario
 from cinderfall_layers.crs import SCALE_TOLERANCE
 from cinderfall_layers.output.layer import Bundle
@@ -39,7 +44,9 @@ def prepare(
         )
     open_hazards(current)
     stock = load_buildings(current, buildings) if buildings else None
-    facilities = load_facilities(current, sites) if sites else None
+    if stock:
+        apply_what_if(current, stock)
+    facilities = load_facilities(current, sites, stock)
     exposure = {"buildings": stock, "facilities": facilities}
     sample_hazards(current, {layer: held.frame for layer, held in exposure.items() if held})
     return current, stock, facilities
@@ -48,15 +55,19 @@ def prepare(
 def assess(current: Run, stock: Stock | None, facilities: Facilities | None) -> None:
     """Run the models and make their layers."""
     if stock:
-        run_fire(current, stock)
+        links = run_fire(current, stock)
+        run_retrofit(current, stock.frame, links)
         run_roofs(current, stock.frame)
         record_assumed(current, "buildings", stock.frame)
         current.add_layer("buildings", stock.frame, stock.batches, stock.geometry_type)
     if facilities:
         run_loads(current, facilities.frame)
+        run_tanks(current, facilities.frame)
+        apply_curves(current, facilities.frame)
         record_assumed(current, "facilities", facilities.frame)
         summarise_facilities(current, facilities.frame)
         facilities.add_layer(current)
+    run_areas(current, stock.frame if stock else None, facilities.frame if facilities else None)
 
 
 def finish(current: Run) -> Bundle:

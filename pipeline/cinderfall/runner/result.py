@@ -39,6 +39,8 @@ class Result:
     buildings = property(lambda self: self.layer("buildings"))
     clusters = property(lambda self: self.layer("clusters"))
     facilities = property(lambda self: self.layer("facilities"))
+    grid = property(lambda self: self.layer("grid"))
+    districts = property(lambda self: self.layer("districts"))
     data_issues = property(lambda self: self.layer("data_issues"))
     run_info = property(lambda self: self.layer("run_info"))
 

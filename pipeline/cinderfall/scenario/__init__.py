@@ -1,17 +1,25 @@
 """The scenario: every input and setting of a run."""
 
+import warnings
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
 from cinderfall._errors import InputError
+from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
-from cinderfall.scenario.fire import Fire
-from cinderfall.scenario.inputs import Buildings, Facilities, HazardInput
-from cinderfall.scenario.loads import Ash
+from cinderfall.scenario.fire import Damage, Fire
+from cinderfall.scenario.hazards import Earthquake, HazardInput
+from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
+from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
+from cinderfall.scenario.mitigation import WhatIf
+from cinderfall.scenario.tanks import Tanks
 
 __all__ = ["Scenario"]
+
+# Every class inherits a method of this name from ABCMeta; ours is a field of instances.
+warnings.filterwarnings("ignore", 'Field name "register" in "Scenario" shadows')
 
 
 class Scenario(Section):
@@ -32,10 +40,23 @@ class Scenario(Section):
     seed: int = Field(0, ge=0)
     """The seed of everything that is sampled."""
     buildings: Buildings = Field(default_factory=Buildings)
+    register: Register = Field(default_factory=Register)
     facilities: Facilities = Field(default_factory=Facilities)
+    districts: Districts = Field(default_factory=Districts)
+    open_spaces: LayerInput = Field(default_factory=LayerInput)
+    what_if: WhatIf = Field(default_factory=WhatIf)
     pga: HazardInput = Field(default_factory=HazardInput)
+    pgv: HazardInput = Field(default_factory=HazardInput)
+    earthquake: Earthquake = Field(default_factory=Earthquake)
     ash: Ash = Field(default_factory=Ash)
+    snow: Snow = Field(default_factory=Snow)
+    wind: Wind = Field(default_factory=Wind)
     fire: Fire = Field(default_factory=Fire)
+    damage: Damage = Field(default_factory=Damage)
+    tanks: Tanks = Field(default_factory=Tanks)
+    curves: Curves = Field(default_factory=Curves)
+    grid: Grid = Field(default_factory=Grid)
+    costs: Costs = Field(default_factory=Costs)
 
     def __init__(self, /, **settings: Any) -> None:
         try:

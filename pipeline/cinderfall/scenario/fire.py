@@ -18,3 +18,7 @@ class Fire(Section):
     """The flame's angle from the ground. Setting it switches to Kato's limit distances."""
     distance_factor: float = Field(1.0, gt=0, le=10)
     """Scales every limit distance."""
+
+
+class Damage(Section):
+    pass

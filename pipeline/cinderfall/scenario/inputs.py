@@ -1,12 +1,10 @@
 """Settings that say where the data is and how to read it."""
 
-from pathlib import Path
-from typing import Annotated
 
 from geopandas import GeoDataFrame
 from pydantic import Field
 
-from cinderfall.scenario.base import File, Located, Section
+from cinderfall.scenario.base import File, Section
 
 
 class LayerInput(Section):
@@ -27,19 +25,13 @@ class Buildings(LayerInput):
     """Height of one storey, for buildings that have a height but no storey count."""
 
 
-class HazardInput(Section):
-    source: Annotated[str | float | Path | None, Located] = None
-    """A file, or a number with its unit."""
-    unit: str | None = None
-    """The unit of the source's values, where it states none."""
-    crs: str | int | None = None
-    """The coordinate system, where the file has none or a wrong one."""
-    band: int = Field(1, ge=1)
-    """The raster band to read."""
-
-
 class Facilities(LayerInput):
     default_greenhouse: str = "10-single-09"
     """The type of a greenhouse that has neither a standard type nor a design snow depth."""
     default_shed: str = "shed-standard"
     """The type of a livestock shed that has no standard type."""
+
+
+class Register(Section):
+    source: File | None = None
+    """The register table (표제부) to join to the buildings."""

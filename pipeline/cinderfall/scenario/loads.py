@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from cinderfall.scenario.inputs import HazardInput
+from cinderfall.scenario.base import Section
+from cinderfall.scenario.hazards import HazardInput
 
 
 class Ash(HazardInput):
@@ -14,3 +15,16 @@ class Ash(HazardInput):
     """Coefficient of variation of the ash load."""
     roof_dispersion: float = Field(0.2, gt=0, le=2)
     """Lognormal dispersion of a building roof's collapse load."""
+
+
+class Snow(HazardInput):
+    density: float = Field(150.0, ge=30, le=920)
+    """Density of the snow in kg/m³."""
+
+
+class Wind(HazardInput):
+    pass
+
+
+class Curves(Section):
+    pass

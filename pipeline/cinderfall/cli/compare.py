@@ -1,0 +1,5 @@
+"""``cinderfall compare``."""
+
+
+def compare() -> None:
+    raise NotImplementedError

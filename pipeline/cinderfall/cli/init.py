@@ -1,0 +1,5 @@
+"""``cinderfall init``."""
+
+
+def init() -> None:
+    raise NotImplementedError

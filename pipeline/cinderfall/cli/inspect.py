@@ -1,0 +1,5 @@
+"""``cinderfall inspect``."""
+
+
+def inspect() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""``cinderfall mitigate``."""
+
+
+def mitigate() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""``cinderfall fragility tank``."""
+
+
+def tank() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""``cinderfall validate``."""
+
+
+def validate() -> None:
+    raise NotImplementedError
