@@ -7,7 +7,7 @@ import pyarrow as pa
 from cinderfall_layers import values
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
 
-TEXT_FIELDS = ("facility_id", "facility_type", "terrain", "anchored")
+TEXT_FIELDS = ("facility_id", "facility_type", "terrain", "anchored", "course_thickness_mm", "connection")
 NUMBER_FIELDS = (
     "length_m", "height_m", "rafter_spacing_m", "design_snow_mm", "design_wind_ms", "diameter_m",
     "fill_height_m", "wall_thickness_mm", "liquid_density",

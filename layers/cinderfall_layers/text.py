@@ -1,27 +1,110 @@
 """Finding local files and decoding the text in them."""
 
 import codecs
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from cinderfall_layers.errors import LayerError
 
+MAX_TEXT_BYTES = 2**30
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
 
 def existing_file(path: str | Path) -> Path:
     """The absolute path of a file on this machine. URLs and GDAL's virtual paths do not pass."""
-    found = Path(path).expanduser()
-    if not found.is_file():
-        cause = "This is a folder, not a file." if found.is_dir() else "The file does not exist."
-        raise LayerError(cause, "Check the path; put it in quotes if it has spaces.", path)
-    return found.absolute()
+    found = os.path.expanduser(path)
+    if os.path.isfile(found):
+        return Path(found).absolute()
+    if re.match(r"\w{2,}:[/\\]|[/\\]vsi", str(path)):
+        raise LayerError(
+            "Only files on this computer are read.", "Download the file and give its path.", path
+        )
+    cause = "This is a folder, not a file." if os.path.isdir(found) else "The file does not exist."
+    raise LayerError(cause, "Check the path; put it in quotes if it has spaces.", path)
 
 
-def read_text(path: str | Path) -> str:
-    """A text file saved as UTF-8, UTF-16 with its mark, or CP949."""
-    data = existing_file(path).read_bytes()
-    marked = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp949"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise LayerError("The text is not UTF-8, UTF-16 or CP949.", "Save the file as UTF-8.", path)
+@contextmanager
+def reading(path: object) -> Iterator[None]:
+    """Explain the system's refusal to read ``path``."""
+    try:
+        yield
+    except OSError as error:
+        raise LayerError(
+            f"The file cannot be read ({error.strerror or error}).",
+            "Close any program that has it open, and check that you may read it.",
+            path,
+        ) from error
+
+
+def first_bytes(path: str | Path, count: int) -> bytes:
+    with reading(path), existing_file(path).open("rb") as file:
+        return file.read(count)
+
+
+def known_encoding(name: str, file: object = None) -> str:
+    """Python's name for an encoding. EUC-KR is widened to CP949, which is what its writers mean."""
+    try:
+        "".encode(name)  # refuses codecs that are not for text
+        found = codecs.lookup(name).name
+    except (LookupError, ValueError) as error:
+        raise LayerError(f"{name!r} is not a text encoding.", "Write utf-8 or cp949.", file) from error
+    return "cp949" if found == "euc_kr" else found
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(data)  # the last character may be cut short
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def detect_encoding(data: bytes) -> str:
+    """The encoding of text that starts with ``data``: by its mark, else UTF-16, UTF-8 or CP949."""
+    if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
+        return marked
+    even, odd = data[0:4096:2], data[1:4096:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > max(len(high) // 5, 4 * low.count(0)):
+            return encoding
+    if _decodes(data, "utf-8"):
+        return "utf-8"
+    # A few damaged characters do not make a UTF-8 file CP949, in which nearly every one would be invalid.
+    lenient = data.decode("utf-8", "replace")
+    foreign = len(lenient) - len(lenient.encode("ascii", "ignore"))
+    damaged = lenient.count("\ufffd") - data.count("\ufffd".encode())
+    return "utf-8" if damaged < 0.1 * foreign else "cp949"
+
+
+def decode(data: bytes, file: object, encoding: str | None = None) -> str:
+    """Text with composed Hangul, without a byte-order mark, and with ``\\n`` at the end of each line."""
+    try:
+        text = data.decode(known_encoding(encoding, file) if encoding else detect_encoding(data))
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        cause = f"Line {line} is not text in the encoding {encoding or 'UTF-8, UTF-16 or CP949'}."
+        raise LayerError(cause, "Save the file as UTF-8.", file) from error
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise LayerError("This is not a text file.", "Check that it is the file you meant.", file)
+    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    """A text file saved as UTF-8, UTF-16 or CP949, unless ``encoding`` names another."""
+    found = existing_file(path)
+    with reading(path):
+        if found.stat().st_size > MAX_TEXT_BYTES:
+            cause = f"The file is larger than the limit of {MAX_TEXT_BYTES >> 30} GB for text."
+            raise LayerError(cause, "Keep only the rows that you need.", path)
+        return decode(found.read_bytes(), path, encoding)

@@ -1,31 +1,64 @@
-"""Numbers, codes and dates as registers spell them. Each distinct value is parsed once."""
+"""Numbers, codes and dates as registers spell them, parsed a column at a time."""
 
 import re
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
-_THOUSANDS = r"[+-]?\d{1,3}(?:,\d{3})+(?:\.\d*)?"
+_SEPARATOR = "[,' \xa0\u2009\u202f\u2019]"
+THOUSANDS = rf"[+-]?[1-9]\d{{0,2}}(?:{_SEPARATOR}\d{{3}})+(?:\.\d*)?"
+_NUMBER = r"^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_YEAR_FIRST = r"^(?P<year>\d{4})\D{1,3}(?P<month>\d{1,2})(?:\D{1,3}(?P<day>\d{1,2}))?(?:\D|$)"
+_PACKED = r"^(?P<year>\d{4})(?P<month>\d\d)?(?P<day>\d\d)?(?:\D*$|T| +\d\d?:|\d{6}$)"
+_YEAR_LAST = r"^(?P<first>\d{1,2})[./-] ?(?P<second>\d{1,2})[./-] ?(?P<year>\d{4})(?:\D|$)"
 
 
 def as_text(column: pd.Series) -> pd.Series:
     """Trimmed text, with blanks missing and whole numbers without their ``.0``."""
-    if pd.api.types.is_float_dtype(column):
-        known = column.dropna()
-        if (known.abs() < 2**63).all() and (known % 1 == 0).all():
-            column = column.astype("Int64")
+    if pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column):
+        cells = pa.array(column)
+        text = pc.cast(cells, pa.string())
+        if pa.types.is_floating(cells.type):
+            whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**63))
+            text = pc.coalesce(
+                pc.if_else(whole, cells, None).cast(pa.int64(), safe=False).cast(pa.string()), text
+            )
+        return pd.Series(text, column.index, "str")
     text = column.astype("str").str.strip()
     return text.mask(text == "")
 
 
+def _matching_numbers(text: pa.Array) -> np.ndarray:
+    numbers = pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
+    return numbers.to_numpy(zero_copy_only=False).copy()
+
+
+def _arrow_text(column: pd.Series) -> pa.Array:
+    text = pa.array(as_text(column), pa.large_string())
+    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
+
+
 def as_number(column: pd.Series) -> np.ndarray:
-    """Floats; NaN where the cell is blank or is no finite number."""
-    if not pd.api.types.is_numeric_dtype(column):
-        text = as_text(column)
-        text = text.mask(text.str.fullmatch(_THOUSANDS), text.str.replace(",", ""))
-        column = pd.to_numeric(text, errors="coerce")
-    numbers = column.to_numpy(dtype=float, na_value=np.nan)
+    """Floats; NaN where the cell is blank or is no finite number.
+
+    Thousands separators, full-width digits and the typographic minus are understood. A decimal comma
+    is not: only a whole table can tell it from a separator, and ``read_table`` does.
+    """
+    if pd.api.types.is_numeric_dtype(column):
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        text = _arrow_text(column)
+        numbers = _matching_numbers(text)
+        if len(odd := np.flatnonzero(np.isnan(numbers) & text.is_valid().to_numpy(zero_copy_only=False))):
+            text = pc.replace_substring_regex(pc.utf8_normalize(text.take(odd), "NFKC"), "^[−–]", "-")
+            grouped = pc.match_substring_regex(text, f"^{THOUSANDS}$")
+            numbers[odd] = _matching_numbers(
+                pc.if_else(grouped, pc.replace_substring_regex(text, _SEPARATOR, ""), text)
+            )
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
@@ -36,14 +69,62 @@ def as_category(column: pd.Series, parse: Callable[[str], str | None]) -> pd.Cat
     return parsed.take(codes, allow_fill=True)
 
 
-def as_date(column: pd.Series) -> np.ndarray:
-    """Dates as the number YYYYMMDD. An unknown month or day is 00, so it sorts first in its year."""
-    codes, distinct = pd.factorize(as_text(column))
-    text = pd.Series(distinct, dtype="str").str.replace(r"^(\d{8}|\d{6}|\d{4})\.0+$", r"\1", regex=True)
-    apart = text.str.extract(r"^(\d{4})\D+(\d{1,2})(?:\D+(\d{1,2}))?")
-    packed = text.str.extract(r"^(\d{4})(\d{2})?(\d{2})?\D*$")
-    year, month, day = apart.fillna(packed).astype(float).to_numpy().T
+def _captured(text: pa.Array, pattern: str) -> np.ndarray:
+    """One row of numbers for each of the pattern's groups; NaN where it took nothing."""
+    groups = pc.extract_regex(text, pattern).flatten()
+    numbers = [pc.if_else(pc.equal(group, ""), None, group).cast(pa.float64()) for group in groups]
+    return np.array([group.to_numpy(zero_copy_only=False) for group in numbers])
+
+
+def _date(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
     month = np.where(month <= 12, month, 0)
     day = np.where((day <= 31) & (month > 0), day, 0)
-    dates = np.where((year >= 1000) & (year <= 2100), year * 10_000 + month * 100 + day, np.nan)
-    return np.append(dates, np.nan)[codes]
+    return np.where((year >= 1000) & (year <= 2100), year * 10_000 + month * 100 + day, np.nan)
+
+
+def _from_digits(numbers: np.ndarray) -> np.ndarray:
+    """YYYYMMDD, YYYYMM or YYYY."""
+    digits = np.select([numbers < 1e4, numbers < 1e6], [1e4, 1e2], 1) * np.minimum(np.abs(numbers), 1e9)
+    digits = np.where((numbers % 1 == 0) & (numbers > 0), digits, 0).astype(np.int64)
+    return _date(digits // 10_000, digits // 100 % 100, digits % 100)
+
+
+def _from_year_last(text: pa.Array) -> np.ndarray:
+    """Where day and month could be either way round, only the year is kept."""
+    first, second, year = _captured(text, _YEAR_LAST)
+    clear = (first > 12) | (second > 12) | (first == second)
+    return _date(year, np.where(clear, np.minimum(first, second), 0), np.maximum(first, second))
+
+
+def _from_month_name(text: pa.Array) -> np.ndarray:
+    names = pc.extract_regex(pc.utf8_lower(text), f"(?P<name>{'|'.join(_MONTHS)})").flatten()[0]
+    month = pc.index_in(names, pa.array(_MONTHS, names.type)).to_numpy(zero_copy_only=False) + 1.0
+    year = _captured(text, r"(?:^|\D)(?P<year>\d{4})(?:\D|$)")[0]
+    day = _captured(text, r"(?:^|[^\d:])(?P<day>\d{1,2})(?:[^\d:]|$)")[0]
+    return np.where(np.isnan(month), np.nan, _date(year, month, day))
+
+
+def as_date(column: pd.Series) -> np.ndarray:
+    """Dates as the number YYYYMMDD. An unknown month or day is 00, so it sorts first in its year."""
+    if pd.api.types.is_numeric_dtype(column):
+        return _from_digits(as_number(column))
+    text = _arrow_text(column)
+    dates = np.full(len(text), np.nan)
+    unread = text.is_valid().to_numpy(zero_copy_only=False).copy()
+    # Nearly every date is 19960419 or 1996-04-19, which need no pattern.
+    iso = pc.match_like(text, "____-__-__")
+    packed = pc.if_else(iso, pc.replace_substring(text, "-", ""), text)
+    plain = pc.and_(pc.ascii_is_decimal(packed), pc.equal(pc.binary_length(packed), 8))
+    rows = np.flatnonzero(plain.fill_null(False).to_numpy(zero_copy_only=False))
+    dates[rows], unread[rows] = _from_digits(packed.take(rows).cast(pa.float64()).to_numpy()), False
+    readers: tuple[Callable[[pa.Array], np.ndarray], ...] = (
+        lambda rest: _from_digits(_matching_numbers(rest)),
+        lambda rest: _date(*_captured(rest, _PACKED)),
+        _from_month_name,
+        lambda rest: _date(*_captured(rest, _YEAR_FIRST)),
+        _from_year_last,
+    )
+    for read in readers:
+        if len(rows := np.flatnonzero(unread & np.isnan(dates))):
+            dates[rows] = read(text.take(rows))
+    return dates
