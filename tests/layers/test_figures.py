@@ -14,11 +14,11 @@ def chart(name):
     left.loglog([1, 100], [1e-7, 1], label=name)
     left.legend()
     right.barh([name, "b"], [-1, 2])
-    figure.suptitle(name)
+    figure.suptitle(name + " −3")
     return figure
 
 
-@pytest.mark.parametrize("name", ["똠방 1동 −3 m²", "São", r"$\nonsense{$"])
+@pytest.mark.parametrize("name", ["똠방 1동 m²", "São", r"$\nonsense{$"])
 def test_text_is_drawn_as_typed_with_every_glyph(name):
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # Matplotlib warns of each missing glyph
