@@ -2,25 +2,15 @@
 
 import sys
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from benchmarks.baselines import buffer_and_join
 from benchmarks.common import CLASSES, best_time, seeded_city, verdict
 from cinderfall.fire.clusters import label_clusters
 from cinderfall.fire.distances import limit_distance_m
 from cinderfall.fire.footprints import Footprints
 from cinderfall.fire.links import find_links
-
-
-def buffer_and_join(shapes: gpd.GeoSeries, limit_m: np.ndarray) -> np.ndarray:
-    """The plain GeoPandas recipe: the cluster of each building that can burn."""
-    zones = gpd.GeoDataFrame(geometry=shapes[limit_m > 0].buffer(limit_m[limit_m > 0] / 2).values)
-    pairs = zones.sjoin(zones)
-    graph = coo_array((np.ones(len(pairs)), (pairs.index, pairs["index_right"])))
-    return connected_components(graph, directed=False)[1]
 
 
 def main() -> bool:

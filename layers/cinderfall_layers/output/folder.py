@@ -1,17 +1,42 @@
 """Writing a whole result folder."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 
-from cinderfall_layers.output.atomic import staged
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.notes import Text
+from cinderfall_layers.output.atomic import check_replaceable, staged
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.styles import layer_styles
 
+FILES = ("risk.gpkg", "summary.json")
+_WRITING = Text("Writing results", "결과 저장")
 
-def write_folder(bundle: Bundle, folder: Path) -> None:
-    with staged(folder) as stage:
-        write_layers(stage / "risk.gpkg", bundle.layers.values())
+
+def check_folder(folder: Path) -> None:
+    """Raise if results could not be written here just now."""
+    check_replaceable(folder, FILES)
+
+
+def write_folder(
+    bundle: Bundle, folder: Path, progress: Callable[[Text, int, int], None] = lambda stage, done, total: None
+) -> None:
+    for file in bundle.input_files:
+        if file.name in FILES and file.resolve().parent == folder.resolve():
+            raise LayerError(
+                "The results would replace this input.", "Choose another folder with --out.", file
+            )
+    done, total = 0, sum(len(layer.values) for layer in bundle.layers.values())
+
+    def wrote(rows: int) -> None:
+        nonlocal done
+        progress(_WRITING, done := done + rows, total)
+
+    wrote(0)
+    with staged(folder, FILES) as stage:
+        write_layers(stage / "risk.gpkg", bundle.layers.values(), wrote)
         write_styles(
             stage / "risk.gpkg", {name: layer_styles(layer) for name, layer in bundle.layers.items()}
         )

@@ -2,7 +2,7 @@
 
 import itertools
 import sqlite3
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -29,22 +29,39 @@ VALUES ('', '', ?, ?, ?, ?, '', ?, '', '')
 """
 
 
-def write_layers(path: Path, layers: Iterable[Layer]) -> None:
-    """Stream each layer in. Version 1.3, because the GDAL of older QGIS warns about 1.4."""
+def _write_layer(path: Path, layer: Layer, wrote: Callable[[int], None]) -> None:
+    tables = layer.tables()
+    first = next(tables)
+    interruptions = []
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        try:
+            for table in itertools.chain([first], tables):
+                yield from table.to_batches()
+                wrote(len(table))
+        except BaseException as error:  # GDAL would turn it, Ctrl-C included, into an error of its own
+            interruptions.append(error)
+
+    pyogrio.write_arrow(
+        pa.RecordBatchReader.from_batches(first.schema, batches()),
+        path,
+        layer=layer.name,
+        driver="GPKG",
+        geometry_name=GEOMETRY if layer.geometry_type else None,
+        geometry_type=layer.geometry_type,
+        crs=layer.crs.to_wkt() if layer.crs else None,
+        dataset_options={"VERSION": "1.3"},  # the GDAL of older QGIS warns about 1.4
+    )
+    if interruptions:
+        raise interruptions[0]
+
+
+def write_layers(
+    path: Path, layers: Iterable[Layer], wrote: Callable[[int], None] = lambda rows: None
+) -> None:
+    """Stream each layer in, telling ``wrote`` the number of rows after each batch."""
     for layer in layers:
-        tables = layer.tables()
-        first = next(tables)
-        batches = (batch for table in itertools.chain([first], tables) for batch in table.to_batches())
-        pyogrio.write_arrow(
-            pa.RecordBatchReader.from_batches(first.schema, batches),
-            path,
-            layer=layer.name,
-            driver="GPKG",
-            geometry_name=GEOMETRY if layer.geometry_type else None,
-            geometry_type=layer.geometry_type,
-            crs=layer.crs.to_wkt() if layer.crs else None,
-            dataset_options={"VERSION": "1.3"},
-        )
+        _write_layer(path, layer, wrote)
 
 
 def write_styles(path: Path, styles: Mapping[str, Mapping[str, str]]) -> None:

@@ -4,6 +4,7 @@ import itertools
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -81,6 +82,7 @@ class Bundle:
     assumptions: Sequence[Text] = ()
     warnings: Sequence[Text] = ()
     problems: Mapping[tuple[str, Problem], int] = field(default_factory=dict)
+    input_files: Sequence[Path] = ()
 
 
 def wkb_types(wkb: pa.Array) -> set[int]:

@@ -1,6 +1,7 @@
 """The command line. Commands import the numerical libraries only when they run, so --help is quick."""
 
 import io
+import signal
 import sys
 from typing import Annotated
 
@@ -47,9 +48,13 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
+    # Being told to stop unwinds the run as Ctrl-C does, so that workers and scratch files are cleared away.
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
         app(arguments, prog_name="cinderfall")
     except (InputError, LayerError) as error:
         place = f"{error.file}: " if error.file else ""
         print(f"Error: {place}{error.cause}\nRemedy: {error.remedy}", file=sys.stderr)
         sys.exit(2)
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,5 +1,7 @@
-"""Progress on a terminal."""
+"""Progress on a terminal, or as lines for a log."""
 
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -10,12 +12,37 @@ from cinderfall.runner.context import Progress
 from cinderfall_layers.notes import Text
 
 
+def _lines(lang: str) -> Progress:
+    start = time.monotonic()
+    stage_start = start
+
+    def report(stage: Text, done: int, total: int) -> None:
+        nonlocal stage_start
+        now = time.monotonic()
+        if done == 0:
+            stage_start = now
+        left = f", about {(now - stage_start) * (total - done) / done:.0f} s left" if 0 < done < total else ""
+        print(f"[{now - start:7.1f} s] {stage.say(lang)}: {done}/{total}{left}", file=sys.stderr, flush=True)
+
+    return report
+
+
 @contextmanager
-def progress_bar(lang: str) -> Iterator[Progress]:
-    """One line for the current stage, with the time left. Nothing is printed when output is redirected."""
+def progress_bar(lang: str, verbose: bool = False) -> Iterator[Progress]:
+    """A bar for the current stage with its time left. Redirected output gets lines if ``verbose``, else nothing."""
+    if verbose:
+        yield _lines(lang)
+        return
     console = Console(stderr=True)
-    columns = (bars.TextColumn("{task.description}"), bars.BarColumn(), bars.TimeRemainingColumn())
-    with bars.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TaskProgressColumn(),
+        bars.TimeRemainingColumn(),
+    )
+    with bars.Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, speed_estimate_period=600
+    ) as display:
         task = display.add_task("", total=None)
 
         def report(stage: Text, done: int, total: int) -> None:

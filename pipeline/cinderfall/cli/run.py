@@ -11,25 +11,45 @@ if TYPE_CHECKING:
     from cinderfall.scenario import Scenario
 
 
-def _run_and_write(scenario: "Scenario") -> None:
+@takes_scenario
+def run(
+    scenario: "Scenario",
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Start N Dask workers here, for a very large run.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, on shared storage.")
+    ] = None,
+    scratch: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where Dask workers keep their files.")
+    ] = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Print each stage as a line, for a log.")
+    ] = False,
+) -> None:
+    """Assess buildings and facilities under one or more hazards."""
+    _run_and_write(scenario, workers, scheduler, scratch, verbose)
+
+
+def _run_and_write(
+    scenario: "Scenario",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    scratch: Path | None = None,
+    verbose: bool = False,
+) -> None:
     from cinderfall.cli.progress import progress_bar
     from cinderfall.cli.summary import print_summary
-    from cinderfall.runner.executor import Executor
+    from cinderfall.runner.distributed import open_executor
     from cinderfall.runner.pipeline import compute
-    from cinderfall_layers.notes import Text
-    from cinderfall_layers.output.folder import write_folder
+    from cinderfall_layers.output.folder import check_folder, write_folder
 
-    with progress_bar(scenario.lang) as progress:
-        bundle = compute(scenario, Executor(), progress)
-        progress(Text("Writing results", "결과 저장"), 0, 1)
-        write_folder(bundle, scenario.out)
+    check_folder(scenario.out)
+    with progress_bar(scenario.lang, verbose) as progress:
+        with open_executor(workers, scheduler, scratch, scenario.out) as executor:
+            bundle = compute(scenario, executor, progress)
+        write_folder(bundle, scenario.out, progress)
     print_summary(bundle, scenario.out)
-
-
-@takes_scenario
-def run(scenario: "Scenario") -> None:
-    """Assess buildings and facilities under one or more hazards."""
-    _run_and_write(scenario)
 
 
 def sample_folder() -> Path:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,6 +25,11 @@ T = TypeVar("T")
 Progress = Callable[[Text, int, int], None]
 """Told a stage's name, and how many of how many steps of it are done."""
 Records = Callable[[], Iterator[tuple[np.ndarray, Batch]]]
+
+
+def _holding(executor: Executor, records: Records) -> Iterator[tuple[np.ndarray, Batch]]:
+    """Ties a layer to the executor whose scratch files it is read from, so that they outlast it."""
+    return records()
 
 
 @dataclass
@@ -63,6 +69,8 @@ class Run:
             for row in definitions(name)
             if row["column"] in values
         ]
+        if records:
+            records = partial(_holding, self.executor, records)
         self.layers[name] = Layer(
             name, values, columns, (crs or self.crs) if records else None, kind, records
         )

@@ -61,7 +61,7 @@ class Shelf:
 class Executor:
     """Runs jobs one after another in this process; the kernels within them use every core."""
 
-    slice_rows = 2**62
+    slice_rows = 2**18
     """How many rows of a file one job reads."""
     partition_rows = 250_000
     """How many buildings one job links or outlines."""

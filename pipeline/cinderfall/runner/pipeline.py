@@ -7,6 +7,7 @@ from cinderfall.runner.areas import run_areas
 from cinderfall.runner.buildings import load_buildings, open_buildings
 from cinderfall.runner.context import Progress, Run
 from cinderfall.runner.curves import apply_curves
+from cinderfall.runner.distributed import open_executor
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.executor import Executor
 from cinderfall.runner.facilities import Facilities, load_facilities, open_facilities
@@ -84,6 +85,7 @@ def finish(current: Run) -> Bundle:
         log.assumptions,
         log.warnings,
         log.problems,
+        [file for _, file in log.inputs],
     )
 
 
@@ -94,11 +96,22 @@ def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundl
         return finish(current)
 
 
-def run(scenario: Scenario | str | Path) -> Result:
+def run(
+    scenario: Scenario | str | Path,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    scratch: str | Path | None = None,
+) -> Result:
     """Assess a ``Scenario``, or the scenario file at this path. Nothing is written until ``Result.write``.
+
+    ``workers`` starts a local Dask cluster (in a script, call this under ``if __name__ == "__main__"``);
+    ``scheduler`` is the address of an existing one. Both keep geometry in a folder under ``scratch``
+    for as long as the result lives. The values are the same either way.
 
     Raises ``InputError`` for anything that the user can mend.
     """
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
-    return Result(compute(scenario, Executor(), lambda stage, done, total: None))
+    with open_executor(workers, scheduler, scratch, scenario.out) as executor:
+        return Result(compute(scenario, executor, lambda stage, done, total: None))
