@@ -9,8 +9,11 @@ from importlib.resources import files
 
 
 @cache
-def definitions(layer: str) -> tuple[dict[str, str], ...]:
-    """Rows with ``column``, ``unit``, ``label_en``, ``label_ko`` and ``meaning``."""
+def all_definitions() -> tuple[dict[str, str], ...]:
+    """Rows with ``column``, ``layers``, ``unit``, ``label_en``, ``label_ko`` and ``meaning``."""
     tables = sorted((file for file in files(__name__).iterdir() if file.name.endswith(".csv")), key=str)
-    rows = (row for file in tables for row in csv.DictReader(file.read_text("utf-8").splitlines()))
-    return tuple(row for row in rows if layer in row["layers"].split())
+    return tuple(row for file in tables for row in csv.DictReader(file.read_text("utf-8").splitlines()))
+
+
+def definitions(layer: str) -> tuple[dict[str, str], ...]:
+    return tuple(row for row in all_definitions() if layer in row["layers"].split())

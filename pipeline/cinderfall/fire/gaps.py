@@ -6,7 +6,7 @@ from cinderfall._compiled import kernel
 
 
 @kernel
-def _to_segment2(px: float, py: float, dx: float, dy: float) -> float:
+def to_segment2(px: float, py: float, dx: float, dy: float) -> float:
     """Squared distance from a point to the segment from the origin to (dx, dy)."""
     along, length2 = px * dx + py * dy, dx * dx + dy * dy
     if along <= 0:
@@ -56,7 +56,7 @@ def _between_edges2(
                 continue
             vx, vy, wx, wy = dx - cx, dy - cy, cx - ax, cy - ay
             # Rings are closed, so each vertex starts one edge: two of the four end points are enough.
-            best = min(best, _to_segment2(wx, wy, ux, uy), _to_segment2(-wx, -wy, vx, vy))
+            best = min(best, to_segment2(wx, wy, ux, uy), to_segment2(-wx, -wy, vx, vy))
             if (
                 (ux * wy - uy * wx) * (ux * (dy - ay) - uy * (dx - ax)) < 0
                 and (vy * wx - vx * wy) * (vx * (by - cy) - vy * (bx - cx)) < 0

@@ -16,8 +16,8 @@ from cinderfall.fire.footprints import Footprints
 from cinderfall.runner.context import Run
 from cinderfall.runner.executor import Kept, Shelf
 from cinderfall.runner.features import settle
+from cinderfall.runner.measuring import measure_buildings
 from cinderfall_layers.crs import transform_shapes
-from cinderfall_layers.geometry import clean_shapes, representative_xy
 from cinderfall_layers.notes import Finding, Problem, Text
 from cinderfall_layers.output.layer import geometry_type, wkb_types
 from cinderfall_layers.registers.attributes import read_attributes
@@ -76,16 +76,14 @@ def _read_slice(
     part: Slice, product: Product, crs: CRS, ground_crs: CRS, keep: Callable[[pa.Table], Kept]
 ) -> list[_Piece]:
     def read(batch: Batch) -> _Piece:
-        shapes = clean_shapes(batch.wkb, crs, ground_crs, areas_only=True)
-        footprints = Footprints.from_shapes(shapes.ground)
+        shapes = measure_buildings(batch.wkb, crs, ground_crs)
         frame, findings = read_attributes(batch.columns, len(batch.wkb), product)
-        frame["x"], frame["y"] = representative_xy(shapes.ground)
-        frame["footprint_m2"] = shapely.area(shapes.ground)
-        frame[BOUNDS] = footprints.bounds()
+        frame[["x", "y", "footprint_m2"]] = shapes.measures
+        frame[BOUNDS] = shapes.footprints.bounds()
         mark_assumed(frame, "geometry", shapes.repaired)
         records = pa.table([shapes.wkb, *batch.columns.columns], names=[_WKB, *batch.columns.column_names])
         types = wkb_types(shapes.wkb.filter(frame["x"].notna().to_numpy()))
-        outlines = pa.table({"xy": footprints.to_arrow()})
+        outlines = pa.table({"xy": shapes.footprints.to_arrow()})
         return _Piece(frame, shapes.findings + findings, keep(records), keep(outlines), types)
 
     return in_threads(read, part.batches())

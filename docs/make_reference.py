@@ -1,0 +1,97 @@
+"""Write settings.md and columns.md from the code: ``python docs/make_reference.py``."""
+
+import json
+import typing
+from pathlib import Path
+
+from pydantic.fields import FieldInfo
+
+from cinderfall import Scenario
+from cinderfall.columns import all_definitions
+from cinderfall.scenario.base import Section
+
+_MADE = "<!-- Made by make_reference.py from the code. Change the code, then run it. -->\n"
+_SETTINGS = """# Settings
+
+A scenario is a TOML file with these keys. `cinderfall init FILE...` writes one for your files.
+
+```toml
+buildings = "city.shp"    # short for [buildings] source = "city.shp"
+pga = "0.3g"
+
+[fire]
+tilt_deg = 70
+```
+
+Paths are relative to the scenario file. `--set fire.tilt_deg=70` sets any key from the command line,
+and flags override the file. In Python, `Scenario(buildings=frame, pga="0.3g", fire={"tilt_deg": 70})`.
+"""
+_COLUMNS = """# Result columns
+
+Layers are in the coordinate system of their input. A value that cannot be known is NULL, never 0, and
+the columns of a hazard that was not run are absent. Buildings, facilities and districts keep their own
+columns; one whose name is taken (also `fid`, `geom`, or a difference of case alone) gets `_input` added.
+Every input row is in its layer, or in `data_issues` with the reason.
+"""
+_BOUNDS = {"gt": "over", "ge": "from", "lt": "under", "le": "up to"}
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join(
+        "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in line) + " |\n"
+        for line in lines
+    )
+
+
+def _choices(kind: object) -> list[str]:
+    if typing.get_origin(kind) is typing.Literal:
+        return [f"`{choice}`" for choice in typing.get_args(kind)]
+    return [choice for part in typing.get_args(kind) for choice in _choices(part)]
+
+
+def _setting(name: str, field: FieldInfo) -> list[str]:
+    default = field.get_default(call_default_factory=True)
+    shown = (
+        "" if default in (None, {}, (), []) else f"`{json.dumps(default, default=str, ensure_ascii=False)}`"
+    )
+    bounds = [
+        f"{word} {getattr(rule, key):g}"
+        for rule in field.metadata
+        for key, word in _BOUNDS.items()
+        if hasattr(rule, key)
+    ]
+    return [f"`{name}`", shown, ", ".join(_choices(field.annotation)) or " ".join(bounds), field.description]
+
+
+def _sections(section: type[Section], name: str) -> str:
+    rows, inner = [], ""
+    for key, field in section.model_fields.items():
+        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+            inner += _sections(field.annotation, f"{name}.{key}".strip("."))
+        else:
+            rows.append(_setting(key, field))
+    title = f"`[{name}]`" if name else "Top level"
+    return f"\n## {title}\n\n{_table(['key', 'default', 'allowed', 'meaning'], rows)}{inner}"
+
+
+def pages() -> dict[str, str]:
+    layers: dict[str, list[list[str]]] = {
+        name: [] for name in ("buildings", "clusters", "facilities", "grid", "districts")
+    }
+    for row in all_definitions():
+        for layer in row["layers"].split():
+            layers.setdefault(layer, []).append(
+                [f"`{row['column']}`", row["unit"], row["label_ko"], row["meaning"]]
+            )
+    header = ["column", "unit", "Korean label", "meaning"]
+    columns = "".join(f"\n## `{layer}`\n\n{_table(header, rows)}" for layer, rows in layers.items())
+    return {
+        "settings.md": _MADE + _SETTINGS + _sections(Scenario, ""),
+        "columns.md": _MADE + _COLUMNS + columns,
+    }
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        Path(__file__).with_name(name).write_text(text, encoding="utf-8", newline="\n")
