@@ -1,6 +1,7 @@
 """How much burns: Kato's cluster method, and the combustion-resistance regression."""
 
 import numpy as np
+import pandas as pd
 
 _COVERING_FACTOR = np.array([3.293, 2.136, 1.340, 0.0])
 
@@ -28,10 +29,22 @@ def combustion_resistance(covered: np.ndarray, site_m2: np.ndarray) -> np.ndarra
     return 1 - covered / site_m2
 
 
-def burn_ratio(cvf: np.ndarray) -> np.ndarray:
-    """1 − exp(−0.01307 / CVF^3.036), and 1 where CVF ≤ 0 (Kang et al. 2023, eq. 9).
+def burn_ratio(cvf: np.ndarray, scale: float = 0.01307, exponent: float = 3.036) -> np.ndarray:
+    """1 − exp(−scale / CVF^exponent), and 1 where CVF ≤ 0 (Kang et al. 2023, eq. 9).
 
     The regression is for city blocks, and means little for a few buildings.
     """
-    with np.errstate(divide="ignore"):
-        return -np.expm1(-0.01307 / np.maximum(cvf, 0) ** 3.036)
+    with np.errstate(divide="ignore", over="ignore"):
+        return -np.expm1(-scale / np.maximum(cvf, 0) ** exponent)
+
+
+def noncombustible_ratio(open_share: np.ndarray, resistive_share: np.ndarray) -> np.ndarray:
+    """s + (1 − s)·r: open space, and the fire-resistive share of footprint. No spread from 0.7."""
+    return open_share + (1 - open_share) * resistive_share
+
+
+def fire_rank(burnt_per_ha: np.ndarray) -> pd.Series:
+    """1 to 5 by quintile of the values above zero. Equal values share a rank, and zero is 1."""
+    values = pd.Series(burnt_per_ha)
+    burning = values.where(values > 0)
+    return np.ceil(5 * burning.rank() / burning.count()).mask(values == 0, 1).astype("Int32")

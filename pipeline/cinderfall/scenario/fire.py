@@ -1,10 +1,42 @@
 """Settings of the fire models."""
 
-from typing import Literal
+from datetime import datetime
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from cinderfall._errors import InputError
 from cinderfall.scenario.base import File, Section
+
+IgnitionModel = Literal[
+    "hazus-2009",
+    "kawasumi-1961",
+    "mizuno-1978",
+    "kobayashi-1984",
+    "scawthorn-1986",
+    "hazus-1999",
+    "ren-xie-2004",
+    "scawthorn-2005",
+    "cousins-smith-2004",
+    "zhao-2006",
+    "use-table",
+    "pga-power",
+    "pgv-power",
+]
+
+
+def _pair(value: Any) -> Any:
+    if isinstance(value, str) and len(value := value.strip("() ").replace(",", " ").split()) != 2:
+        raise ValueError("Write two numbers, such as 127.036, 37.5")
+    return value
+
+
+def _clock_time(value: Any) -> str:
+    """ISO text as the clock reads; a time zone is dropped."""
+    try:
+        return datetime.fromisoformat(str(value).strip()).replace(tzinfo=None).isoformat(timespec="seconds")
+    except ValueError:
+        raise ValueError("Write a time such as 2030-01-15 18:00") from None
 
 
 class Fire(Section):
@@ -18,7 +50,72 @@ class Fire(Section):
     """The flame's angle from the ground. Setting it switches to Kato's limit distances."""
     distance_factor: float = Field(1.0, gt=0, le=10)
     """Scales every limit distance."""
+    ignition_model: IgnitionModel = "hazus-2009"
+    """How shaking becomes fires: a published regression, `use-table`, or a fitted power law."""
+    ignition_factor: float = Field(1.0, gt=0, le=1e6)
+    """Scales every ignition rate; `cinderfall calibrate ignition` estimates it."""
+    ignition_area_m2: float | None = Field(None, gt=0)
+    """The floor area that the regression counts fires per, in place of its printed unit."""
+    ignition_c: float | None = Field(None, gt=0)
+    """c of `pga-power` and `pgv-power`: fires per million m² of floor are c times (g or cm/s) to the k."""
+    ignition_k: float | None = Field(None, gt=0, le=20)
+    """k of `pga-power` and `pgv-power`."""
+    rate_table: File | None = None
+    """The table of `use-table`: fires per building by use, intensity, season and hour."""
+    season: Literal["spring", "summer", "autumn", "winter"] = "winter"
+    """The season of the earthquake, for `use-table`."""
+    hour: int = Field(18, ge=0, le=23)
+    """The hour of the earthquake, for `use-table`."""
+    collapsed_ignition_rate: float = Field(0.000355, ge=0, le=1)
+    """Fires per collapsed building, for `use-table`. The default is Tokyo's for a winter morning."""
+    resident_success: float = Field(0.366, ge=0, le=1)
+    """The share of fires that residents put out, for `use-table`. The default is Tokyo's."""
+    brigade_success: float = Field(0.0, ge=0, le=1)
+    """The share of the remaining fires that brigades put out, for `use-table`."""
+    burn_ratio_scale: float = Field(0.01307, gt=0)
+    """The scale of the curve from CVF to burn ratio; `cinderfall calibrate burn-ratio` refits it."""
+    burn_ratio_exponent: float = Field(3.036, gt=0)
+    """The exponent of that curve."""
+    wind_ms: float = Field(6.0, ge=0, le=60)
+    """Wind speed while the fires spread, in m/s."""
+    wind_from_deg: float = Field(315.0, ge=0, le=360)
+    """Where that wind comes from, clockwise from north."""
+    pace: float = Field(3.0, ge=0.1, le=100)
+    """Multiplies the time that fire takes between buildings. 1 is Hamada's; 3 was calibrated on Wajima 2024."""
+    ignition_building: str | None = Field(None, coerce_numbers_to_str=True)
+    """The `building_id` in which one fire starts, for the `arrival` layer."""
+    ignition_point: Annotated[tuple[float, float] | None, BeforeValidator(_pair)] = None
+    """Or its place: `127.036, 37.5` as longitude and latitude, or x and y in the buildings' system."""
+    start_time: Annotated[str, BeforeValidator(_clock_time)] = "2000-01-01T00:00:00"
+    """When that fire starts, such as `2030-01-15 18:00`. With the default, the clock shows the time elapsed."""
+    samples: int = Field(10_000, ge=100, le=10_000_000)
+    """How many earthquakes are sampled for the distribution of the total burnt."""
+    class_range: bool = True
+    """Whether to work out the totals with every assumed class at its best and at its worst."""
+
+    @model_validator(mode="after")
+    def _check_together(self) -> "Fire":
+        model = self.ignition_model
+        if model == "use-table" and self.rate_table is None:
+            raise InputError(
+                "The ignition model use-table needs a table.", "Set fire.rate_table to a CSV file."
+            )
+        if model.endswith("-power") and None in (self.ignition_c, self.ignition_k):
+            raise InputError(
+                f"The ignition model {model} has no built-in coefficients.",
+                "Set fire.ignition_c and fire.ignition_k, or fit them with: cinderfall calibrate ignition.",
+            )
+        if self.ignition_building is not None and self.ignition_point is not None:
+            raise InputError(
+                "Both fire.ignition_building and fire.ignition_point are set.", "Keep one of them."
+            )
+        return self
 
 
 class Damage(Section):
-    pass
+    dispersion: float = Field(0.64, gt=0, le=2)
+    """Lognormal dispersion of the damage curves. The default is for a map of median PGA."""
+    concrete_type: Literal["C1", "C2", "C3"] = "C1"
+    """The Hazus type of concrete buildings: C1 moment frame, C2 shear wall, C3 frame with masonry infill."""
+    unknown_structure: Literal["timber", "masonry", "light", "heavy_steel", "concrete"] = "masonry"
+    """The structure of a building under four storeys that has none on record; taller ones are concrete."""

@@ -1,0 +1,121 @@
+"""Six hours of fire: spread from every building, a group of whole clusters at a time, and Hamada's ellipse."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cinderfall.fire.burn import burn_probability
+from cinderfall.fire.clusters import cluster_sums
+from cinderfall.fire.hamada import RESISTANT_SHARE, hamada_burnt, hamada_probability
+from cinderfall.fire.links import Links
+from cinderfall.fire.spread import SIX_HOURS_MIN, Town, Weather, spread_from_all
+from cinderfall.runner.context import Run
+from cinderfall.runner.stock import BOUNDS
+from cinderfall_layers.notes import Text
+
+
+def weather_of(run: Run) -> Weather:
+    fire = run.scenario.fire
+    run.log.assume(
+        f"Fire spreads unfought in a wind of {fire.wind_ms:g} m/s from {fire.wind_from_deg:g}°, and takes "
+        f"{fire.pace:g} times Hamada's time between buildings. The default of 3 was calibrated on one fire, "
+        "Wajima 2024. Flying embers are left out.",
+        f"풍속 {fire.wind_ms:g} m/s, 풍향 {fire.wind_from_deg:g}°에서 소방 활동 없이 불이 번지며, 건물 간 연소 시간은 "
+        f"하마다 식의 {fire.pace:g}배로 보았습니다. 기본값 3은 2024년 와지마 화재 한 건에 맞춘 값이며 비화는 "
+        "고려하지 않았습니다.",
+    )
+    return Weather(fire.wind_ms, fire.wind_from_deg, fire.pace)
+
+
+def town_of(buildings: pd.DataFrame, members: np.ndarray, links: Links) -> Town:
+    """Some buildings, in rising order, with ``links`` among them renumbered to suit."""
+    west, south, east, north, area = (
+        buildings[name].to_numpy()[members] for name in (*BOUNDS, "footprint_m2")
+    )
+    # Bearings are between the centres of the bounds: a representative point can jump when a vertex barely moves.
+    x, y = (west + east) / 2, (south + north) / 2
+    place = np.empty(len(buildings), dtype=np.int32)
+    place[members] = np.arange(len(members))
+    classes = buildings["fire_class"].array.codes[members]
+    return Town(Links(place[links.i], place[links.j], links.gap_m), x, y, np.sqrt(area), classes)
+
+
+def some_links(links: Links, chosen: np.ndarray) -> Links:
+    return Links(links.i[chosen], links.j[chosen], links.gap_m[chosen])
+
+
+def _groups(links: Links, labels: np.ndarray, rows: int) -> Iterator[tuple[np.ndarray, Links]]:
+    """The members and links of consecutive clusters, about ``rows`` buildings at a time."""
+    sizes = np.bincount(labels + 1)[1:]
+    group_of_cluster = np.where(sizes > 1, (np.cumsum(sizes) - sizes) // rows, -1)
+    group = np.append(group_of_cluster, -1).astype(np.int32)[labels]
+    link_group = group[links.i]
+    for number in np.unique(group_of_cluster[sizes > 1]):
+        yield np.flatnonzero(group == number), some_links(links, link_group == number)
+
+
+def spread_everywhere(
+    run: Run,
+    buildings: pd.DataFrame,
+    links: Links,
+    labels: np.ndarray,
+    rate: np.ndarray,
+    horizon_min: float = SIX_HOURS_MIN,
+) -> tuple[np.ndarray, np.ndarray]:
+    """``spread_from_all`` for the whole stock. A building without links reaches only itself."""
+    weather, received = weather_of(run), np.fmax(rate, 0)
+    groups, jobs = [], []
+    for members, own in _groups(links, labels, run.executor.partition_rows):
+        clusters = labels[members] - labels[members].min()
+        groups.append(members)
+        jobs.append((town_of(buildings, members, own), weather, clusters, received[members], horizon_min))
+    reach = np.ones(len(buildings), dtype=np.int32)
+    results = run.map(Text("Spreading fires", "화재 확산 계산"), spread_from_all, jobs)
+    for members, result in zip(groups, results, strict=True):
+        reach[members], received[members] = result
+    return reach, received
+
+
+def _hamada(
+    run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, links: Links, labels: np.ndarray
+) -> np.ndarray:
+    """Each cluster as a town of equal squares, with its own mean footprint, gap and class."""
+    size, of_link = clusters["n_buildings"].to_numpy(), labels[links.i]
+    gaps, n_links = (np.bincount(of_link, weights, len(size)) for weights in (links.gap_m, None))
+    footprint = clusters["footprint_m2"].to_numpy()
+    burnt = hamada_burnt(
+        np.sqrt(footprint / size),
+        gaps / np.maximum(n_links, 1),
+        cluster_sums(labels, RESISTANT_SHARE[buildings["fire_class"].array.codes]) / size,
+        np.minimum(footprint / clusters["site_m2"].to_numpy(), 1),
+        run.scenario.fire.wind_ms,
+        SIX_HOURS_MIN,
+    )
+    return hamada_probability(clusters["ignition_rate"].to_numpy(), burnt, size)
+
+
+def run_spread(
+    run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, links: Links, labels: np.ndarray
+) -> None:
+    p_burn, floor_m2 = buildings["p_burn"].to_numpy(), buildings["floor_area_m2"].to_numpy()
+    reach, rate = spread_everywhere(run, buildings, links, labels, buildings["ignition_rate"].to_numpy())
+    buildings["reach_6h"] = reach
+    buildings["p_burn_6h"] = p_6h = np.where(np.isnan(p_burn), np.nan, burn_probability(rate))
+    # A sum and a product of the same chances can differ in the last bit; six hours must not come out ahead.
+    clusters["expected_burnt_6h"] = np.minimum(
+        cluster_sums(labels, p_6h), clusters["expected_burnt_buildings"]
+    )
+    clusters["expected_burnt_6h_m2"] = np.minimum(
+        cluster_sums(labels, p_6h * floor_m2), clusters["expected_burnt_m2"]
+    )
+    p_hamada = _hamada(run, buildings, clusters, links, labels)
+    clusters["expected_burnt_hamada"] = p_hamada * clusters["n_buildings"]
+    p_hamada = pd.Series(np.where(labels < 0, p_burn, np.append(p_hamada, 0)[labels]))
+    run.summary["fire"] |= {
+        "expected_burnt_6h": buildings["p_burn_6h"].sum(min_count=1),
+        "expected_burnt_6h_m2": (buildings["p_burn_6h"] * floor_m2).sum(min_count=1),
+        "expected_burnt_hamada": p_hamada.sum(min_count=1),
+        "expected_burnt_hamada_m2": (p_hamada * floor_m2).sum(min_count=1),
+        "largest_reach_6h": reach.max(),
+    }
