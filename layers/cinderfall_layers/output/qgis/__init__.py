@@ -1,0 +1,1 @@
+"""The parts of QGIS's style (QML) and project formats, written without QGIS."""
