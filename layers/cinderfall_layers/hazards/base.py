@@ -24,3 +24,4 @@ class Hazard:
     extent: tuple[tuple[float, ...], CRS] | None = None
     files: tuple[Path, ...] = ()
     warnings: tuple[Text, ...] = ()
+    assumptions: tuple[Text, ...] = ()

@@ -1,74 +1,204 @@
-"""Rasters, read a window at a time so that their size does not matter."""
+"""Any raster that GDAL reads from local files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import rasterio
-from pyproj import CRS
-from rasterio.errors import RasterioError
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
-from cinderfall_layers.crs import parse_crs, transform_xy
+from cinderfall_layers.crs import parse_crs
 from cinderfall_layers.errors import LayerError
-from cinderfall_layers.hazards.base import Hazard
-from cinderfall_layers.hazards.units import conversion
+from cinderfall_layers.hazards import grids
+from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, choice_needed, damaged
+from cinderfall_layers.hazards.grids import Frame, Grid, Read, affine_frame, array_field
+from cinderfall_layers.hazards.local import Opener, open_local, open_mosaic
+from cinderfall_layers.hazards.names import names_kind, unit_in
 from cinderfall_layers.notes import Text
 
-_TILE = 2048
+_MAX_BLOCK_CELLS = 2**28
+_SURVEY_WINDOWS, _SURVEY_SIDE = 6, 128
+_SIDE_FILES = (".hdr", ".prj", ".tfw", ".pgw", ".wld", ".sgrd", ".rdc", ".gri")
+_NAMES = {"GTiff": "GeoTIFF", "AAIGrid": "ESRI ASCII grid", "EHdr": "ESRI binary grid"}
 
 
-def _read(raster: rasterio.DatasetReader, band: int, window: Window) -> np.ndarray:
-    cells = raster.read(band, window=window, masked=True).astype(float).filled(np.nan)
-    return cells * raster.scales[band - 1] + raster.offsets[band - 1]
+def side_files(path: Path) -> tuple[Path, ...]:
+    """The files beside a raster that shape its values."""
+    named = [path.with_suffix(spelled) for suffix in _SIDE_FILES for spelled in (suffix, suffix.upper())]
+    named += [path.with_name(path.name + suffix) for suffix in (".aux.xml", ".msk")]
+    return tuple({str(file).lower(): file for file in reversed(named) if file.is_file()}.values())
 
 
-def _cells_at(raster: rasterio.DatasetReader, band: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    t = ~raster.transform
-    with np.errstate(invalid="ignore"):
-        col, row = np.floor(t.a * x + t.b * y + t.c), np.floor(t.d * x + t.e * y + t.f)
-    inside = np.flatnonzero((col >= 0) & (col < raster.width) & (row >= 0) & (row < raster.height))
-    col, row = col[inside].astype(int), row[inside].astype(int)
-    tile = row // _TILE * raster.width + col // _TILE
-    order = np.argsort(tile, kind="stable")
-    found = np.full(len(x), np.nan)
-    for group in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(order) else ():
-        c, r = col[group], row[group]
-        window = Window(c.min(), r.min(), np.ptp(c) + 1, np.ptp(r) + 1)
-        found[inside[group]] = _read(raster, band, window)[r - r.min(), c - c.min()]
-    return np.where(np.isfinite(found) & (found >= 0), found, np.nan)
+def _reader(raster: DatasetReader, band: int, nodata: float | None, zero_is_value: bool) -> Read:
+    scale, offset = raster.scales[band - 1], raster.offsets[band - 1]
+    masked = MaskFlags.per_dataset in raster.mask_flag_enums[band - 1]
+    tagged = raster.nodatavals[band - 1]
+    blanks = [
+        blank for blank in (None if zero_is_value and tagged == 0 else tagged, nodata) if blank is not None
+    ]
+
+    def read(rows: slice, cols: slice) -> np.ndarray:
+        window = Window.from_slices(rows, cols)
+        stored = raster.read(band, window=window)
+        exact = stored.dtype == np.float32 and (scale, offset) == (1, 0)
+        cells = stored if exact else stored.astype(float)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for blank in blanks:
+                cells[stored == blank] = np.nan
+            if masked:
+                cells[raster.read_masks(band, window=window) == 0] = np.nan
+            return cells if (scale, offset) == (1, 0) else cells * scale + offset
+
+    return read
 
 
-def _looks_like_g(raster: rasterio.DatasetReader, band: int) -> bool:
-    blocks = (_read(raster, band, window) for _, window in raster.block_windows(band))
-    return not any(((cells < 0) | (cells > 2)).any() for cells in blocks)
+def _tile(raster: DatasetReader, band: int) -> tuple[int, int]:
+    """Whole blocks of the file, so that none is unpacked twice."""
+    high, wide = raster.block_shapes[band - 1]
+    cells = grids.WINDOW_CELLS // 4
+    width = min(raster.width, cells, wide * max(1, int(cells**0.5) // wide))
+    height = max(1, cells // width)
+    return (height - height % high if height > high else height), width
 
 
-def open_raster(kind: str, path: Path, unit: str | None, crs: str | None, band: int) -> Hazard:
-    warnings = []
-    try:
-        with rasterio.open(path) as raster:
-            if band > raster.count:
-                raise LayerError(f"The raster has {raster.count} bands.", f"Lower {kind}.band.", path)
-            if not (crs or raster.crs):
-                raise LayerError(
-                    "The raster has no coordinate system (CRS).", f"Use --set {kind}.crs=EPSG:CODE.", path
+def _survey(read: Read, shape: tuple[int, int]) -> np.ndarray:
+    """Small windows spread evenly over a large raster, its corners included."""
+    rows, cols = (
+        [
+            slice(k, min(k + _SURVEY_SIDE, n))
+            for k in np.linspace(0, max(n - _SURVEY_SIDE, 0), _SURVEY_WINDOWS, dtype=int)
+        ]
+        for n in shape
+    )
+    return np.concatenate([read(r, c).ravel() for r in rows for c in cols])
+
+
+def _extremes(grid: Grid) -> tuple[float, float]:
+    low = high = np.nan
+    (height, width), (down, across) = grid.shape, grid.tile
+    with grid.opened() as read:
+        for top in range(0, height, down):
+            for left in range(0, width, across):
+                cells = read(slice(top, min(top + down, height)), slice(left, min(left + across, width)))
+                low, high = (
+                    np.fmin.reduce(cells, None, initial=low),
+                    np.fmax.reduce(cells, None, initial=high),
                 )
-            own_crs, bounds = parse_crs(crs or raster.crs.to_wkt(), f"{kind}.crs"), tuple(raster.bounds)
-            unit = unit or raster.units[band - 1]
-            if not unit and kind == "pga" and _looks_like_g(raster, band):
-                unit = "g"
-                warnings.append(
-                    Text(
-                        f"{path.name} states no unit. All its values lie in 0-2, so they were read as g.",
-                        f"{path.name}에 단위가 없습니다. 모든 값이 0~2 범위여서 g로 읽었습니다.",
-                    )
-                )
-    except RasterioError as error:
-        raise LayerError(f"This is not a raster ({error}).", "Give a GeoTIFF.", path) from error
-    standard, factor = conversion(kind, unit, path)
+    return float(low), float(high)
 
-    def sample(x: np.ndarray, y: np.ndarray, points_crs: CRS) -> np.ndarray:
-        with rasterio.open(path) as raster:
-            return factor * _cells_at(raster, band, *transform_xy(x, y, points_crs, own_crs))
 
-    return Hazard(path.name, standard, sample, (bounds, own_crs), (path,), tuple(warnings))
+def band_field(
+    request: Request,
+    opener: Opener,
+    band: int,
+    frame: Frame,
+    format: str,
+    zero_is_value: bool = False,
+    **facts: Any,
+) -> Field:
+    """One band. A small one is read now; a large one is opened again whenever it is sampled."""
+
+    @contextmanager
+    def opened() -> Iterator[Read]:
+        with opener() as raster:
+            yield _reader(raster, band, request.nodata, zero_is_value)
+
+    with opener() as raster:
+        if not 1 <= band <= raster.count:
+            cause = f"There is no band {band}: the raster has {raster.count}."
+            raise choice_needed(request, "band", format, cause)
+        if raster.dtypes[band - 1].startswith("complex"):
+            raise NotThisHazard(
+                "The raster holds complex numbers.", "Give a map of the hazard.", request.path
+            )
+        if np.prod(raster.block_shapes[band - 1], dtype=float) > _MAX_BLOCK_CELLS:
+            cause = f"The raster is stored in blocks beyond the limit of {_MAX_BLOCK_CELLS:,} cells."
+            raise LayerError(cause, "Save it as a tiled GeoTIFF.", request.path)
+        facts["is_raster"] = True
+        read = _reader(raster, band, request.nodata, zero_is_value)
+        if raster.height * raster.width <= grids.WINDOW_CELLS:
+            cells = read(slice(0, raster.height), slice(0, raster.width))
+            return array_field(format, cells, frame, request.bilinear, **facts)
+        grid, values = Grid(raster.shape, frame, opened, _tile(raster, band)), _survey(read, raster.shape)
+    facts["extremes"] = partial(_extremes, grid)
+    return Field(
+        format, lambda crs, decode: grid.lookup(decode, request.bilinear), frame.bounds, values, **facts
+    )
+
+
+def stated_unit(raster: DatasetReader, band: int) -> str | None:
+    tags = {key.lower(): text for key, text in (raster.tags() | raster.tags(band)).items()}
+    tagged = next((tags[key] for key in ("units", "unit", "grib_unit") if tags.get(key)), None)
+    return raster.units[band - 1] or tagged or unit_in(raster.descriptions[band - 1] or "")
+
+
+def stated_frame(raster: DatasetReader, path: Path) -> Frame:
+    t = raster.transform
+    if (t.is_identity and not raster.crs) or not np.isfinite(t[:6]).all() or t.determinant == 0:
+        raise NotThisHazard(
+            "The raster does not say where it lies.",
+            "Restore its world file, or georeference it in QGIS and save it as a GeoTIFF.",
+            path,
+        )
+    return affine_frame(t, raster.shape)
+
+
+def _choose_band(request: Request, raster: DatasetReader, format: str) -> tuple[int, tuple[Text, ...]]:
+    if raster.count == 0:
+        raise NotThisHazard("The file holds no single raster.", "Save one as a GeoTIFF.", request.path)
+    bands = [k for k in raster.indexes if raster.colorinterp[k - 1] != ColorInterp.alpha]
+    if request.band is not None or len(bands) <= 1:
+        return request.band or 1, ()
+    labels = [label or "" for label in raster.descriptions]
+    named = [k for k in bands if names_kind(labels[k - 1], request.kind)]
+    if len(named) == 1:
+        return named[0], ()
+    if raster.colorinterp[0] == ColorInterp.red:
+        raise NotThisHazard(
+            "This is a colour picture of a map, not its values.",
+            f"Give the data behind it, or name a band with --set {request.kind}.band=NUMBER.",
+            request.path,
+        )
+    if any(labels):
+        listed = ", ".join(f"{k} ({labels[k - 1][:40]})" for k in bands[:20])
+        raise choice_needed(request, "band", format, f"The raster has the bands {listed}.")
+    name, setting = request.path.name, f"{request.kind}.band"
+    return 1, (
+        Text(
+            f"{name} has {len(bands)} unnamed bands, and the first was read. {setting} chooses another.",
+            f"{name}의 이름 없는 밴드 {len(bands)}개 중 첫 번째를 읽었습니다. 다른 밴드는 {setting}로 지정합니다.",
+        ),
+    )
+
+
+def _check_length(raster: DatasetReader, path: Path) -> None:
+    """GDAL reads the missing end of a headerless file as zeros."""
+    needed = raster.height * raster.width * sum(np.dtype(kind).itemsize for kind in raster.dtypes)
+    if path.stat().st_size < needed:
+        raise damaged(path, f"The file has {path.stat().st_size:,} bytes, but its header needs {needed:,}.")
+
+
+def _read(request: Request, opener: Opener) -> Field:
+    with opener() as raster:
+        format = _NAMES.get(raster.driver, f"{raster.driver} raster")
+        band, warnings = _choose_band(request, raster, format)
+        if raster.driver in ("EHdr", "ENVI"):
+            _check_length(raster, request.path)
+        frame, shown = stated_frame(raster, request.path), min(band, raster.count)
+        crs = parse_crs(raster.crs.to_wkt(), f"{request.kind}.crs") if raster.crs else None
+        facts = {"crs": crs, "unit": stated_unit(raster, shown), "label": raster.descriptions[shown - 1]}
+    return band_field(request, opener, band, frame, format, warnings=warnings, **facts)
+
+
+def read_raster(request: Request) -> Field:
+    return replace(_read(request, partial(open_local, request.path)), files=side_files(request.path))
+
+
+def read_mosaic(request: Request) -> Field:
+    opener, tiles = open_mosaic(request.path)
+    return replace(_read(request, opener), files=tiles)

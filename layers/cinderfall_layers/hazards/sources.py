@@ -1,40 +1,179 @@
 """From what the user typed to a hazard."""
 
 import re
+import unicodedata
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from pyproj import CRS
 
+from cinderfall_layers.crs import parse_crs, suggest_crs, transform_xy
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.hazards.base import Hazard
-from cinderfall_layers.hazards.raster import open_raster
-from cinderfall_layers.hazards.units import conversion
+from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
+from cinderfall_layers.hazards.formats import read_field
+from cinderfall_layers.hazards.meaning import extremes, find_meaning, measured
+from cinderfall_layers.hazards.units import UNITS, conversion
+from cinderfall_layers.notes import Text
 from cinderfall_layers.text import existing_file
 
 _CONSTANT = re.compile(
-    r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([%a-zA-Z]+(?:/[a-zA-Z]+\^?[2²]?)?)?\s*"
+    r"\s*([+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
+    r"\s*((?:% ?)?[a-zA-Z]+(?:[/∕][a-zA-Z]+\^?2?)?)?\s*"
 )
+
+
+def _as_constant(source: object) -> re.Match[str] | None:
+    found = _CONSTANT.fullmatch(unicodedata.normalize("NFKC", str(source)))
+    return None if isinstance(source, Path) or (found and re.match(r"[+-]?0\d*,", found[1])) else found
 
 
 def is_constant(source: object) -> bool:
     """Whether this is a number, with or without a unit, rather than a file name."""
-    return not isinstance(source, Path) and _CONSTANT.fullmatch(str(source)) is not None
+    return _as_constant(source) is not None
 
 
-def _constant(kind: str, text: str, unit: str | None) -> Hazard:
-    number, own_unit = _CONSTANT.findall(text)[0]
+def _constant(kind: str, text: str, number: str, own_unit: str | None, unit: str | None) -> Hazard:
     standard, factor = conversion(kind, own_unit or unit, text)
     if own_unit and unit and conversion(kind, unit, text) != (standard, factor):
         raise LayerError(f"--{kind}-unit says {unit}, but the value says {own_unit}.", "Give one unit.", text)
-    if not 0 <= (value := float(number) * factor) < np.inf:
+    if not 0 <= (value := float(number.replace(",", "")) * factor) < np.inf:
         raise LayerError(f"The {kind} value is negative or infinite.", "Give zero or more.", text)
     return Hazard(f"{number} {own_unit or unit}", standard, lambda x, y, crs: np.full(len(x), value))
 
 
+def _find_crs(request: Request, found: Field) -> CRS:
+    setting = f"{request.kind}.crs"
+    if zone := re.fullmatch(r"(?i)\s*(?:utm)?\s*(?:zone)?\s*([1-5]?\d|60)\s*([NS])\s*", str(request.crs)):
+        return parse_crs(f"EPSG:{326 + (zone[2] in 'Ss')}{int(zone[1]):02}", setting)
+    crs = parse_crs(request.crs, setting) if request.crs else found.crs
+    if crs is not None and (crs.is_geographic or crs.is_projected):
+        return crs
+    if found.format == "Tephra2":
+        cause, remedy = (
+            "Tephra2 does not state its UTM zone (CRS).",
+            f"Use --set {setting}=52N, or EPSG:32652.",
+        )
+    else:
+        cause = "The map has no coordinate system (CRS)."
+        remedy = f"Use --set {setting}=EPSG:CODE. {suggest_crs(found.bounds)}"
+        if np.abs(found.bounds).max() <= 361:
+            remedy = f"If it is in longitude and latitude, use --set {setting}=EPSG:4326."
+    raise Undecided(cause, remedy, request.path, setting, found.format)
+
+
+def _axis_scale(found: Field, crs: CRS) -> float:
+    """The CRS's units in one unit of the file's axes."""
+    if found.metres_per_unit is None or crs.is_geographic:
+        return 1.0
+    return found.metres_per_unit / crs.axis_info[0].unit_conversion_factor
+
+
+def _open_file(request: Request) -> Hazard:
+    found = read_field(request)
+    meaning, crs = find_meaning(request, found), _find_crs(request, found)
+    look_up, scale = found.place(crs, meaning.decode), _axis_scale(found, crs)
+    bounds = tuple(float(edge * scale) for edge in found.bounds)
+    wraps = crs.is_geographic and (bounds[0] < -180 or bounds[2] > 180)
+
+    def sample(x: np.ndarray, y: np.ndarray, points_crs: CRS) -> np.ndarray:
+        x, y = transform_xy(np.asarray(x, dtype=float), np.asarray(y, dtype=float), points_crs, crs)
+        if wraps:
+            with np.errstate(invalid="ignore"):
+                x = x - 360 * np.floor((x - (bounds[0] + bounds[2]) / 2) / 360 + 0.5)
+        return look_up(x, y) if scale == 1 else look_up(x / scale, y / scale)
+
+    name, kind = request.path.name, request.kind
+    part, unit = f"{found.format}, {found.label}" if found.label else found.format, meaning.unit
+    unit = f"ln({unit})" if meaning.logarithmic else unit
+    how = Text(
+        f"{kind} was read from {name} ({part}) in {unit}.",
+        f"{kind}: {name}({part})을(를) {unit} 단위로 읽었습니다.",
+    )
+    files = tuple(dict.fromkeys((request.path, *found.files)))
+    warnings = (*found.warnings, *meaning.warnings)
+    return Hazard(name, meaning.standard, sample, (bounds, crs), files, warnings, (how, *found.assumptions))
+
+
 def open_hazard(
-    kind: str, source: str | float | Path, *, unit: str | None = None, crs: str | None = None, band: int = 1
+    kind: str,
+    source: str | float | Path,
+    *,
+    unit: str | None = None,
+    crs: str | int | None = None,
+    band: int | None = None,
+    column: str | None = None,
+    layer: str | None = None,
+    nodata: float | None = None,
+    bilinear: bool = False,
 ) -> Hazard:
     """``kind`` is pga, pgv, ash, snow or wind; ``source`` a file, or a number with its unit."""
-    if is_constant(source):
-        return _constant(kind, str(source), unit)
-    return open_raster(kind, existing_file(str(source)), unit, crs, band)
+    if constant := _as_constant(source):
+        return _constant(kind, str(source), constant[1], constant[2], unit)
+    if re.fullmatch(r"\s*\d+,\d+\s*[%a-zA-Z/]*\s*", str(source)):
+        raise LayerError("The number has a decimal comma.", "Write it with a point, as in 0.3g.", source)
+    return _open_file(
+        Request(kind, existing_file(str(source)), unit, crs, band, column, layer, nodata, bilinear)
+    )
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file would be read as one hazard. ``missing`` gives, for each setting it needs, the reason."""
+
+    column: str | None = None
+    unit: str | None = None
+    crs: CRS | None = None
+    bounds: tuple[float, ...] | None = None
+    value_range: tuple[float, float] | None = None
+    missing: dict[str, str] = field(default_factory=dict)
+    notes: tuple[Text, ...] = ()
+
+
+@dataclass(frozen=True)
+class HazardDescription:
+    format: str
+    readings: dict[str, Reading]
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return tuple(self.readings)
+
+
+def _reading(request: Request, found: Field) -> Reading:
+    """The value range of a large raster is that of an even sample."""
+    reading = Reading(found.label, bounds=found.bounds, notes=(*found.warnings, *found.assumptions))
+    values = found.values
+    try:
+        meaning = find_meaning(request, found)
+        reading = replace(reading, unit=meaning.unit, notes=(*meaning.warnings, *reading.notes))
+        values = values[measured(values, meaning.fills, meaning.logarithmic)]
+        values = np.exp(values) if meaning.logarithmic else values
+    except Undecided as open_question:
+        reading.missing[open_question.setting] = f"{open_question.cause} {open_question.remedy}"
+    try:
+        crs = _find_crs(request, found)
+        reading = replace(
+            reading, crs=crs, bounds=tuple(edge * _axis_scale(found, crs) for edge in found.bounds)
+        )
+    except Undecided as open_question:
+        reading.missing[open_question.setting] = f"{open_question.cause} {open_question.remedy}"
+    low, high = extremes(values)
+    return replace(reading, value_range=None if np.isnan(low) else (low, high))
+
+
+def describe_hazard(path: str | Path) -> HazardDescription | None:
+    """What a file could serve as and what it still needs, or None if it is no hazard file."""
+    format, readings = "", {}
+    for kind in UNITS:
+        request = Request(kind, existing_file(path), browsing=True)
+        try:
+            found = read_field(request)
+            readings[kind], format = _reading(request, found), found.format
+        except NotThisHazard:
+            continue
+        except Undecided as open_question:
+            reason = f"{open_question.cause} {open_question.remedy}"
+            readings[kind], format = Reading(missing={open_question.setting: reason}), open_question.format
+    return HazardDescription(format, readings) if readings else None

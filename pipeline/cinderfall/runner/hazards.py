@@ -8,6 +8,7 @@ import pandas as pd
 from cinderfall._errors import InputError
 from cinderfall.fragility.ash import kpa_per_mm
 from cinderfall.runner.context import Run
+from cinderfall.runner.earthquake import earthquake_hazards
 from cinderfall.runner.stations import station_hazard
 from cinderfall_layers.crs import describe_extent, transform_xy
 from cinderfall_layers.hazards.base import Hazard
@@ -19,15 +20,29 @@ _ACTS_ON = {"buildings": ("pga", "pgv", "ash"), "facilities": ("pga", "ash", "sn
 _LARGEST_ON_RECORD = {"pga": 4.5, "pgv": 500.0, "ash": 100_000.0, "snow": 12_000.0, "wind": 100.0}
 
 
+def _open(run: Run, kind: str) -> Hazard:
+    given = getattr(run.scenario, kind)
+    return station_hazard(run, kind) or open_hazard(
+        kind,
+        given.source,
+        unit=given.unit,
+        crs=given.crs,
+        band=given.band,
+        column=given.column,
+        layer=given.layer,
+        nodata=given.nodata,
+        bilinear=given.interpolation == "bilinear",
+    )
+
+
 def open_hazards(run: Run) -> None:
+    shaking = earthquake_hazards(run)
     for kind in COLUMNS:
-        given = getattr(run.scenario, kind)
-        if given.source is not None:
-            hazard = station_hazard(run, kind) or open_hazard(
-                kind, given.source, unit=given.unit, crs=given.crs, band=given.band
-            )
+        if hazard := shaking.get(kind) if getattr(run.scenario, kind).source is None else _open(run, kind):
             run.hazards[kind] = hazard
             run.log.read(kind, hazard.files, hazard.warnings)
+            for note in hazard.assumptions:
+                run.log.assume(note.en, note.ko)
     if not run.hazards:
         raise InputError("No hazard was given.", "Add one, such as --pga 0.3g or --ash 100mm.")
 
@@ -50,7 +65,9 @@ def _check_overlap(run: Run, hazard: Hazard, frames: Iterable[pd.DataFrame]) -> 
         raise InputError(
             f"The hazard map does not overlap the data. It covers {describe_extent(bounds, crs)}; "
             f"the data lies in {ours}.",
-            "Give a map of this area, or check the coordinate system (CRS) of both files.",
+            "Give a map of this area, or check the coordinate system (CRS) of both files."
+            if hazard.files
+            else "Check earthquake.lon and earthquake.lat.",
             hazard.name,
         )
 
@@ -85,6 +102,14 @@ def _sample(run: Run, kind: str, layer: str, frame: pd.DataFrame) -> None:
         )
 
 
+def _warn_unused(run: Run, kind: str) -> None:
+    layer, korean = ("buildings", "건물") if kind in _ACTS_ON["buildings"] else ("facilities", "시설물")
+    run.log.warn(
+        f"{kind} acts only on {layer}, and this run has none, so it changes no result. Add --{layer}.",
+        f"{kind}는 {korean}에만 적용되는데 이번 실행에는 {korean}이 없어 결과에 영향이 없습니다. --{layer}를 지정하십시오.",
+    )
+
+
 def sample_hazards(run: Run, exposure: Mapping[str, pd.DataFrame]) -> None:
     """Add each hazard's column to the frames that it acts on."""
     run.progress(Text("Sampling hazards", "재해 강도 추출"), 0, 1)
@@ -94,3 +119,5 @@ def sample_hazards(run: Run, exposure: Mapping[str, pd.DataFrame]) -> None:
             _sample(run, kind, layer, frame)
         if frames and all(frame[COLUMNS[kind]].isna().all() for frame in frames.values()):
             _check_overlap(run, hazard, frames.values())
+        if not frames and getattr(run.scenario, kind).source is not None:
+            _warn_unused(run, kind)

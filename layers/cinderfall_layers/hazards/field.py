@@ -1,0 +1,79 @@
+"""What a format's reader is asked for, and what it answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.notes import Text
+
+Decode = Callable[[np.ndarray], np.ndarray]
+"""From the file's numbers to the standard unit, with NaN for what is no measurement."""
+Lookup = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Decoded values at points given in the file's own coordinates."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """One hazard's settings. With ``browsing``, nobody has said that the file holds this hazard."""
+
+    kind: str
+    path: Path
+    unit: str | None = None
+    crs: str | int | None = None
+    band: int | None = None
+    column: str | None = None
+    layer: str | None = None
+    nodata: float | None = None
+    bilinear: bool = False
+    browsing: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    """A file's values with what it says about them, before the user's unit and CRS are applied.
+
+    ``values`` are the file's numbers, NaN on its nodata: all of them, or an even sample of a large
+    raster, whose exact least and greatest ``extremes`` then finds. ``label`` is the name that the file
+    gives them. ``metres_per_unit`` is set where the axes state a length that may not be the CRS's.
+    """
+
+    format: str
+    place: Callable[[CRS, Decode], Lookup]
+    bounds: tuple[float, ...]
+    values: np.ndarray
+    crs: CRS | None = None
+    unit: str | None = None
+    label: str | None = None
+    logarithmic: bool = False
+    metres_per_unit: float | None = None
+    extremes: Callable[[], tuple[float, float]] | None = None
+    is_raster: bool = False
+    files: tuple[Path, ...] = ()
+    warnings: tuple[Text, ...] = ()
+    assumptions: tuple[Text, ...] = ()
+
+
+class NotThisHazard(LayerError):
+    """The file may be sound, but does not hold what was asked for."""
+
+
+class Undecided(LayerError):
+    """The file can be read once ``setting`` says how."""
+
+    def __init__(self, cause: str, remedy: str, file: object, setting: str, format: str) -> None:
+        super().__init__(cause, remedy, file)
+        self.setting, self.format = setting, format
+
+
+def choice_needed(request: Request, setting: str, format: str, cause: str) -> Undecided:
+    key = f"{request.kind}.{setting}"
+    remedy = f"Choose one with --set {key}={'NUMBER' if setting == 'band' else 'NAME'}."
+    return Undecided(cause, remedy, request.path, key, format)
+
+
+def damaged(path: object, cause: str) -> LayerError:
+    return LayerError(cause, "The file is cut short or damaged: download or export it again.", path)

@@ -1,0 +1,188 @@
+"""What a field's numbers mean: their unit, and which of them are no measurement."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
+from cinderfall_layers.hazards.names import names_another, names_kind
+from cinderfall_layers.hazards.units import UNITS, conversion, split_logarithm, unit_remedy, usual_spelling
+from cinderfall_layers.notes import Text
+
+_FILLS = (
+    99.0,
+    255.0,
+    999.0,
+    999.9,
+    9999.0,
+    9999.9,
+    32767.0,
+    65535.0,
+    99999.0,
+    999999.0,
+    2.0**31 - 1,
+    2.0**32 - 1,
+)
+_ABSURD = 1e9
+_ROUNDING = 1e-6
+"""How far below zero a model's rounding may leave a zero."""
+_LOGARITHMS = 50.0
+"""No hazard's natural logarithm lies further from zero."""
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """``unit`` is that of the file's numbers, or of their exponentials; ``factor`` leads to ``standard``."""
+
+    unit: str
+    standard: str
+    factor: float
+    logarithmic: bool
+    fills: tuple[float, ...]
+    warnings: tuple[Text, ...]
+
+    def decode(self, stored: np.ndarray) -> np.ndarray:
+        blank = ~measured(stored, self.fills, self.logarithmic)
+        with np.errstate(invalid="ignore", over="ignore"):
+            values = stored.astype(float)
+            values[blank] = np.nan
+            return (np.exp(values) if self.logarithmic else np.maximum(values, 0)) * self.factor
+
+
+def measured(stored: np.ndarray, fills: tuple[float, ...], logarithmic: bool) -> np.ndarray:
+    real = np.abs(stored) < _LOGARITHMS if logarithmic else (stored >= -_ROUNDING) & (stored < _ABSURD)
+    with np.errstate(over="ignore"):
+        for fill in fills:
+            real &= stored != fill
+    return real
+
+
+def extremes(values: np.ndarray) -> tuple[float, float]:
+    """The least and greatest that are not NaN."""
+    return float(np.fmin.reduce(values, None, initial=np.nan)), float(
+        np.fmax.reduce(values, None, initial=np.nan)
+    )
+
+
+def _check_quantity(request: Request, field: Field, stated: str | None) -> list[Text]:
+    """Refuse PGV given as PGA, and the like. A name may mislead, so a unit from the user overrules it."""
+    kind, name = request.kind, request.path.name
+    spelled = usual_spelling(stated)
+    if (
+        spelled
+        and spelled not in UNITS[kind]
+        and (not request.unit or spelled in UNITS["pga"] | UNITS["pgv"])
+    ):
+        raise NotThisHazard(
+            f"The values are in {spelled}, so they are not {kind}.", f"Give a map of {kind}.", request.path
+        )
+    label = field.label or ""
+    suspect = label if names_another(label, kind) else name
+    if not names_another(suspect, kind) or (suspect == name and names_kind(label, kind)):
+        return []
+    # An ash run may well be named after its wind. Among kinds of shaking, the name is all that tells.
+    vouched = field.unit and suspect == name and not (kind in ("pga", "pgv") or request.browsing)
+    if not (vouched or request.unit or request.column or request.band):
+        raise NotThisHazard(
+            f"The name {suspect!r} says that the values are not {kind}.",
+            f"Give a map of {kind}. If this is one, state its unit with --{kind}-unit.",
+            request.path,
+        )
+    return [
+        Text(
+            f"{suspect} was read as {kind}, although its name says otherwise.",
+            f"{suspect}은(는) 이름이 {kind}와 맞지 않지만 {kind}로 읽었습니다.",
+        )
+    ]
+
+
+def _presumed_unit(request: Request, field: Field, stated: str | None) -> tuple[str, Text]:
+    kind, name = request.kind, request.path.name
+    values = field.values if request.nodata is None else field.values[field.values != request.nodata]
+    low, high = extremes(values)
+    if kind == "pga" and field.is_raster and not stated and not (low < 0 or high > 2):
+        low, high = field.extremes() if field.extremes else (low, high)
+        if not (low < 0 or high > 2):
+            return "g", Text(
+                f"{name} states no unit. All its values lie in 0-2, so they were read as g.",
+                f"{name}에 단위가 없습니다. 모든 값이 0~2 범위여서 g로 읽었습니다.",
+            )
+    cause = (
+        f"{stated[:40]!r} is not a unit of {kind}."
+        if stated
+        else f"The {kind} source does not state its unit."
+    )
+    if not (np.isnan(low) or field.logarithmic):
+        cause += f" Its values run from {low:.4g} to {high:.4g}."
+    raise Undecided(cause, unit_remedy(kind), request.path, f"{kind}.unit", field.format)
+
+
+def _untagged_fill(field: Field) -> float | None:
+    """A customary fill value, if it is the greatest and stands far above all that is real."""
+    values = field.values
+    real = values[values < _ABSURD] if extremes(values)[1] >= _ABSURD else values
+    high = extremes(real)[1]
+    if not np.isclose(high, _FILLS, 1e-7, 0).any() or (high < 999 and not field.is_raster):
+        return None
+    below = extremes(real[real < high])[1]
+    return high if below < high / (10 if high < 999 else 3) else None
+
+
+def _check_signs(request: Request, field: Field, unit: str) -> None:
+    """Fill values are one or two numbers. A spread of negative ones is a logarithm, or a component."""
+    values = field.values
+    negative = values[(values < -1e-3) & (values > -_LOGARITHMS)]
+    if len(negative) > 0.05 * np.count_nonzero(~np.isnan(values)) and len(np.unique(negative[:100_000])) > 2:
+        kind = request.kind
+        raise Undecided(
+            f"Many values are negative, down to {negative.min():.3g}, which {kind} cannot be.",
+            f'If they are natural logarithms, say so with --{kind}-unit "ln({unit})".',
+            request.path,
+            f"{kind}.unit",
+            field.format,
+        )
+
+
+def _blanks(request: Request, field: Field, unit: str) -> tuple[tuple[float, ...], list[Text]]:
+    name, setting = request.path.name, f"{request.kind}.nodata"
+    low, high = extremes(field.values)
+    if low < 0:
+        _check_signs(request, field, unit)
+    fill = _untagged_fill(field) if request.nodata is None else None
+    odd = [
+        value for value in (low, high) if (value < -_ROUNDING or value >= _ABSURD) and value != request.nodata
+    ]
+    fills = () if fill is None else (fill,)
+    if not (listed := " and ".join(f"{value:g}" for value in dict.fromkeys([*odd, *fills]))):
+        return fills, []
+    return fills, [
+        Text(
+            f"{name} holds values such as {listed}, which were taken as no data. {setting} names the right one.",
+            f"{name}의 {listed.replace(' and ', ', ')} 같은 값은 결측으로 보았습니다. 결측값은 {setting}로 지정합니다.",
+        )
+    ]
+
+
+def find_meaning(request: Request, field: Field) -> Meaning:
+    """The unit is the user's, else the file's. Only a PGA raster within 0-2 may go without."""
+    kind, name = request.kind, request.path.name
+    (given, given_log), (stated, stated_log) = split_logarithm(request.unit), split_logarithm(field.unit)
+    warnings = _check_quantity(request, field, stated)
+    unit = given or (stated if usual_spelling(stated) else None)
+    if unit is None:
+        unit, warning = _presumed_unit(request, field, stated)
+        warnings.append(warning)
+    standard, factor = conversion(kind, unit, request.path)
+    unit = usual_spelling(unit) or unit
+    if given and stated and usual_spelling(stated) != unit:
+        warnings.append(
+            Text(
+                f"{name} is in {stated} by its own account, but was read in {unit} because --{kind}-unit says so.",
+                f"{name} 자체의 단위는 {stated}이지만 --{kind}-unit에 따라 {unit}(으)로 읽었습니다.",
+            )
+        )
+    logarithmic = given_log or stated_log or field.logarithmic
+    fills, notes = ((), []) if logarithmic else _blanks(request, field, unit)
+    if request.nodata is not None:
+        fills += (request.nodata,)
+    return Meaning(unit, standard, factor, logarithmic, fills, (*warnings, *notes))
