@@ -75,6 +75,14 @@ class Archive:
                 path,
             )
         self.members: dict[str, zipfile.ZipInfo] = {}
+        # With two members of one name, GDAL could open another than the one that was checked.
+        spellings = [
+            PurePosixPath(name)
+            for member in listed
+            for name in {member.filename.replace("\\", "/"), stored_name(member), _readable_name(member)}
+        ]
+        if len(set(spellings)) < len(spellings):
+            raise LayerError("The archive holds two files of the same name.", _UNPACK, path)
         for member in listed:
             name = _readable_name(member)
             place = PurePosixPath(name)

@@ -1,10 +1,12 @@
 """Coordinate systems: reading them, moving between them, and choosing one in ground metres."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
 import shapely
 from pyproj import CRS, Geod, Transformer
+from pyproj.crs import ProjectedCRS
 from pyproj.exceptions import CRSError, ProjError
 
 from cinderfall_layers.errors import LayerError
@@ -13,11 +15,40 @@ WGS84 = CRS.from_epsg(4326)
 SCALE_TOLERANCE = 0.001
 _KOREA = (124.5, 33.0, 132.0, 38.7)
 _KOREAN_EPSG = (4326, 5186, 5174, 5179, 5181, 5187, 5185, 3857, 32652)
+_KOREAN_1985_EPSG = (5174, 5173, 5175, 5176, 5177, 5178, 2096, 2097, 2098)
+
+
+def _with_korean_datum(crs: CRS) -> CRS:
+    """Old .prj files name only the Bessel ellipsoid, and so lose a datum shift of nearly 400 m.
+
+    A transverse Mercator on that ellipsoid with its origin at 38° N in Korea is on Korean 1985.
+    """
+    if crs.is_bound or crs.ellipsoid is None or abs(crs.ellipsoid.semi_major_metre - 6_377_397.155) > 0.01:
+        return crs
+    if not (projection := crs.coordinate_operation) or "id" in crs.to_json_dict():
+        return crs
+    origin = {parameter.code: parameter.value for parameter in projection.params}
+    if abs(origin.get("8801", 0) - 38) > 1e-6 or not 124 < origin.get("8802", 0) < 132:
+        return crs
+    shifted = ProjectedCRS(projection, crs.name, crs.coordinate_system, CRS.from_epsg(4162))
+    probe = np.array([200_000.0, 300_000.0]), np.array([400_000.0, 500_000.0])
+    for known in map(CRS.from_epsg, _KOREAN_1985_EPSG):
+        if np.allclose(transform_xy(*probe, shifted, known), probe, rtol=0, atol=0.01):
+            return known
+    return CRS(shifted.to_wkt())
 
 
 def parse_crs(value: object, setting: str) -> CRS:
+    """A two-dimensional system, from a code, WKT or PROJ text."""
+    if re.search(r"(grids=|file=|PARAMETERFILE\[)[^\]]*?https?:", str(value), re.IGNORECASE):
+        raise LayerError(
+            "The coordinate system names a grid on the internet, which is never fetched.",
+            f"Set {setting} to a code such as EPSG:5186.",
+        )
     try:
-        return CRS.from_user_input(value).to_2d()
+        return _with_korean_datum(
+            CRS.from_user_input(value.strip() if isinstance(value, str) else value).to_2d()
+        )
     except CRSError as error:
         raise LayerError(
             f"{str(value)[:80]!r} is not a coordinate system.", f"Set {setting} to a code such as EPSG:5186."
@@ -67,13 +98,18 @@ def _lattice(bounds: tuple[float, ...], crs: CRS) -> tuple[np.ndarray, np.ndarra
     return transform_xy(x.ravel(), y.ravel(), crs, WGS84)
 
 
-def suggest_crs(bounds: tuple[float, ...]) -> str:
-    """A sentence naming the usual systems that would put these coordinates in Korea, and where."""
-    fits = []
+def korean_systems(bounds: tuple[float, ...]) -> dict[str, str]:
+    """The usual systems that would put these coordinates in Korea, each with where."""
+    fits = {}
     for code in _KOREAN_EPSG:
         lon, lat = _lattice(bounds, CRS.from_epsg(code))
         if _in_korea(lon, lat):
-            fits.append(f"EPSG:{code} (at {lat[4]:.3f} N, {lon[4]:.3f} E)")
+            fits[f"EPSG:{code}"] = f"at {lat[4]:.3f} N, {lon[4]:.3f} E"
+    return fits
+
+
+def suggest_crs(bounds: tuple[float, ...]) -> str:
+    fits = [f"{code} ({place})" for code, place in korean_systems(bounds).items()]
     return f"These put the data in Korea: {', '.join(fits)}." if fits else "No usual Korean system fits."
 
 

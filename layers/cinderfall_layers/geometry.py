@@ -11,9 +11,12 @@ from cinderfall_layers.crs import transform_shapes
 from cinderfall_layers.notes import LEFT_OUT, Finding, Problem, Text
 
 NO_SHAPE = Problem(Text("missing or empty geometry", "도형이 없거나 비어 있음"), LEFT_OUT)
+DAMAGED = Problem(Text("geometry cannot be read or repaired", "도형을 읽거나 보정할 수 없음"), LEFT_OUT)
 NO_AREA = Problem(Text("geometry has no area", "면적이 없는 도형"), LEFT_OUT)
 NOWHERE = Problem(Text("coordinates outside the coordinate system", "좌표계 범위를 벗어난 좌표"), LEFT_OUT)
 REPAIRED = Problem(Text("invalid geometry", "유효하지 않은 도형"), Text("repaired", "도형을 보정함"))
+MAX_WINDING = 50
+"""An invalid outline is repaired if it is at most this many times as long as its bounding box's."""
 _POLYGONS = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
@@ -25,6 +28,24 @@ class Shapes:
     ground: np.ndarray
     repaired: np.ndarray
     findings: list[Finding]
+
+
+def decode_shapes(wkb: pa.Array) -> np.ndarray:
+    """None where a shape is missing, damaged, or of a kind that is not plain points, lines or polygons."""
+    encoded = wkb.to_numpy(zero_copy_only=False)
+    try:
+        with np.errstate(invalid="ignore"):
+            return shapely.from_wkb(encoded, on_invalid="fix")
+    except NotImplementedError:  # a curve that no reader straightened
+        if len(wkb) == 1:
+            return np.array([None])
+        return np.concatenate([decode_shapes(wkb[: len(wkb) // 2]), decode_shapes(wkb[len(wkb) // 2 :])])
+
+
+def _tangled(shapes: np.ndarray) -> np.ndarray:
+    """A scribble crosses itself so often that repairing it would take hours."""
+    west, south, east, north = shapely.bounds(shapes).T
+    return shapely.length(shapes) > MAX_WINDING * 2 * (east - west + north - south)
 
 
 def _polygonal(shapes: np.ndarray) -> np.ndarray:
@@ -41,8 +62,8 @@ def _polygonal(shapes: np.ndarray) -> np.ndarray:
 def clean_shapes(wkb: pa.Array, crs: CRS, ground_crs: CRS, *, areas_only: bool) -> Shapes:
     """Repair, flatten and project. With ``areas_only``, points and lines cannot be used."""
     encoded = wkb.to_numpy(zero_copy_only=False)
-    with np.errstate(invalid="ignore"):
-        shapes = shapely.from_wkb(encoded, on_invalid="fix")
+    shapes = decode_shapes(wkb)
+    damaged = shapely.is_missing(shapes) & wkb.is_valid().to_numpy(zero_copy_only=False)
     missing = shapely.is_missing(shapes) | shapely.is_empty(shapes)
     changed = shapely.get_coordinate_dimension(shapes) > 2
     shapes[changed] = shapely.force_2d(shapes[changed])
@@ -52,6 +73,8 @@ def clean_shapes(wkb: pa.Array, crs: CRS, ground_crs: CRS, *, areas_only: bool) 
         shapes[collections] = _polygonal(shapes[collections])
         changed |= collections
     repaired = ~missing & ~shapely.is_missing(shapes) & ~shapely.is_valid(shapes)
+    hopeless = np.flatnonzero(repaired)[_tangled(shapes[repaired])]
+    damaged[hopeless], missing[hopeless], repaired[hopeless] = True, True, False
     reasons = np.full(len(shapes), None, dtype=object)
     reasons[repaired] = shapely.is_valid_reason(shapes[repaired])
     # "structure" keeps ground that two parts both cover; "linework" would cut it out as a hole.
@@ -69,7 +92,8 @@ def clean_shapes(wkb: pa.Array, crs: CRS, ground_crs: CRS, *, areas_only: bool) 
     ground[nowhere] = None
     repaired &= ~flat & ~nowhere
     findings = [
-        Finding(NO_SHAPE, np.flatnonzero(missing)),
+        Finding(NO_SHAPE, np.flatnonzero(missing & ~damaged)),
+        Finding(DAMAGED, np.flatnonzero(damaged)),
         Finding(NO_AREA, np.flatnonzero(flat)),
         Finding(NOWHERE, np.flatnonzero(nowhere)),
         Finding(REPAIRED, np.flatnonzero(repaired), reasons[repaired]),

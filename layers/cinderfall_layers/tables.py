@@ -47,7 +47,7 @@ def _is_comment(cells: list[str]) -> bool:
 def find_header(rows: Iterable[Row], spelling: Mapping[str, str]) -> Header:
     """The first row with most of the expected names, or else the first that is as full as the table.
 
-    ``spelling`` gives the wanted name for each ``name_key``. Without a row, ``line`` is 0.
+    ``spelling`` gives the wanted name for each ``name_key``, or "" to keep the file's. Without a row, ``line`` is 0.
     """
     head = list(islice(((line, cells) for line, cells in rows if "".join(cells).strip()), HEAD_ROWS))
     head = [(line, [cell.strip() for cell in cells[: MAX_COLUMNS + 1]]) for line, cells in head]
@@ -63,7 +63,7 @@ def find_header(rows: Iterable[Row], spelling: Mapping[str, str]) -> Header:
         best = next(k for k, count in enumerate(filled) if count + (count > 1 and not head[k][1][0]) >= full)
     line, cells = head[best]
     agreeing = sum(len(other) == len(cells) > 1 for _, other in head[best:])
-    return Header(line, [spelling.get(name_key(cell), cell) for cell in cells], (hits[best], agreeing))
+    return Header(line, [spelling.get(name_key(cell)) or cell for cell in cells], (hits[best], agreeing))
 
 
 def text_rows(text: str, delimiter: str, path: object) -> Iterator[Row]:
@@ -121,6 +121,13 @@ def _distinct(names: list[str], expected: Collection[str], path: object) -> list
     return distinct
 
 
+def trimmed(column: pd.Series) -> pd.Series:
+    column = column.str.strip().str.strip("\u200b\ufeff")
+    if column.str.startswith('="').any():  # how exporters keep leading zeros from Excel
+        column = column.str.replace(r'^="(.*)"$', r"\1", regex=True)
+    return column.mask(column == "")
+
+
 def _frame(header: Header, rows: Iterable[Row], expected: Collection[str], path: object) -> pd.DataFrame:
     width = len(header.names)
     if not 0 < width <= MAX_COLUMNS:
@@ -151,15 +158,13 @@ def _frame(header: Header, rows: Iterable[Row], expected: Collection[str], path:
     for given, name, cells in zip(
         header.names, names, zip(*body, strict=True) if body else [()] * width, strict=True
     ):
-        column = pd.Series(cells, lines, dtype="str").str.strip().str.strip("\u200b\ufeff")
-        if column.str.startswith('="').any():  # how exporters keep leading zeros from Excel
-            column = column.str.replace(r'^="(.*)"$', r"\1", regex=True)
-        if given or (column != "").any():
-            columns[name] = column.mask(column == "")
+        column = trimmed(pd.Series(cells, lines, dtype="str"))
+        if given or column.notna().any():
+            columns[name] = column
     return pd.DataFrame(columns, lines).dropna(how="all")
 
 
-def _with_decimal_points(table: pd.DataFrame, delimiter: str, path: object) -> pd.DataFrame:
+def with_decimal_points(table: pd.DataFrame, delimiter: str, path: object) -> pd.DataFrame:
     """Respell the numbers of a table that was saved with decimal commas."""
     commas = [name for name in table if table[name].str.contains(",", regex=False).any()]
     numeric = [name for name in commas if table[name].dropna().str.fullmatch(_COMMA_NUMBER).mean() > 0.5]
@@ -170,7 +175,7 @@ def _with_decimal_points(table: pd.DataFrame, delimiter: str, path: object) -> p
     if cells.str.fullmatch(THOUSANDS).all():
         if delimiter == ";" and not any(table[name].str.fullmatch(r"[+-]?\d*\.\d+").any() for name in table):
             raise LayerError(
-                f"{cells.iloc[0]!r} in line {cells.index[0]} may have a decimal comma or a thousands separator.",
+                f"{cells.iloc[0]!r} may have a decimal comma or a thousands separator.",
                 "Save the table as xlsx, or write numbers with a decimal point and no separator.",
                 path,
             )
@@ -189,6 +194,7 @@ def read_table(
     *,
     optional: Collection[str] = (),
     aliases: Mapping[str, str] | None = None,
+    hints: Collection[str] = (),
     sheet: str | None = None,
     encoding: str | None = None,
     numbered: bool = False,
@@ -196,10 +202,11 @@ def read_table(
     """Every cell as trimmed text, blanks missing. Read numbers from it with ``values.as_number``.
 
     ``required`` and ``optional`` columns get exactly that spelling, as do their ``aliases`` (another
-    name: the wanted one), and all three help to find the header. With ``numbered`` the index is each
+    name: the wanted one), and help to find the header; ``hints`` only do that. With ``numbered`` the index is each
     row's line in the file.
     """
-    spelling = {name_key(other): name for other, name in (aliases or {}).items()}
+    spelling = dict.fromkeys(map(name_key, hints), "")
+    spelling |= {name_key(other): name for other, name in (aliases or {}).items()}
     spelling |= {name_key(name): name for name in (*optional, *required)}
     if is_workbook(path):
         with open_workbook(path) as book:
@@ -212,7 +219,7 @@ def read_table(
         _require(required, header, path)
         table = _frame(header, text_rows(text, delimiter, path), spelling.values(), path)
         if delimiter != ",":
-            table = _with_decimal_points(table, delimiter, path)
+            table = with_decimal_points(table, delimiter, path)
     return table if numbered else table.reset_index(drop=True)
 
 

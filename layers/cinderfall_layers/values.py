@@ -23,7 +23,7 @@ def as_text(column: pd.Series) -> pd.Series:
         cells = pa.array(column)
         text = pc.cast(cells, pa.string())
         if pa.types.is_floating(cells.type):
-            whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**63))
+            whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
             text = pc.coalesce(
                 pc.if_else(whole, cells, None).cast(pa.int64(), safe=False).cast(pa.string()), text
             )

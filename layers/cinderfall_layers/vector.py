@@ -1,112 +1,29 @@
-"""Vector layers, from a file or a GeoDataFrame, read as Arrow batches with WKB geometry."""
+"""Vector layers, from files or a GeoDataFrame, read as Arrow batches with WKB geometry."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
-import pyarrow as pa
-import pyogrio
-import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
-from cinderfall_layers.crs import SCALE_TOLERANCE, ground_crs, parse_crs, suggest_crs
+from cinderfall_layers.crs import SCALE_TOLERANCE, ground_crs, parse_crs, suggest_crs, transform_xy
+from cinderfall_layers.datasets import find_datasets
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.notes import Text
-from cinderfall_layers.text import existing_file
+from cinderfall_layers.parts import Part, choose_parts, common_schema, joined, total_bounds
+from cinderfall_layers.slices import Batch, Conformed, FrameSlice, Slice, feature_bounds
 
-BATCH_ROWS = 32_768
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+__all__ = ["Batch", "Slice", "VectorSource", "open_vector"]
 
-
-@dataclass(frozen=True)
-class Batch:
-    """Consecutive rows of a layer: the user's columns, and the geometry as WKB."""
-
-    columns: pa.Table
-    wkb: pa.Array
-
-
-@dataclass(frozen=True)
-class FileSlice:
-    """Rows of one file. Small and picklable, so a worker can be sent one and read it itself."""
-
-    path: str
-    layer: str
-    encoding: str | None
-    start: int
-    count: int
-
-    def split(self, rows: int) -> list["Slice"]:
-        end = self.start + self.count
-        return [
-            FileSlice(self.path, self.layer, self.encoding, start, min(rows, end - start))
-            for start in range(self.start, end, rows)
-        ]
-
-    def batches(self) -> Iterator[Batch]:
-        left = self.count
-        try:
-            with pyogrio.open_arrow(
-                self.path,
-                layer=self.layer,
-                encoding=self.encoding,
-                skip_features=self.start,
-                batch_size=BATCH_ROWS,
-                use_pyarrow=True,
-            ) as (_, reader):
-                for batch in reader:
-                    table = pa.Table.from_batches([batch.slice(0, left)])
-                    table.validate(full=True)
-                    last = table.num_columns - 1  # GDAL puts the geometry last
-                    yield Batch(table.remove_column(last), table[last].combine_chunks().cast(pa.binary()))
-                    if (left := left - len(table)) == 0:
-                        return
-        except (DataSourceError, DataLayerError, pa.ArrowException, OSError) as error:
-            raise _unreadable(self.path, error) from error
-
-    def feature_bounds(self) -> np.ndarray:
-        return pyogrio.read_bounds(self.path, self.layer, self.start, self.count)[1].T
-
-
-@dataclass(frozen=True)
-class FrameSlice:
-    """Rows of a GeoDataFrame."""
-
-    frame: gpd.GeoDataFrame
-
-    def split(self, rows: int) -> list["Slice"]:
-        return [
-            FrameSlice(self.frame.iloc[start : start + rows]) for start in range(0, len(self.frame), rows)
-        ]
-
-    def batches(self) -> Iterator[Batch]:
-        own = pd.DataFrame(self.frame).drop(columns=self.frame.geometry.name)
-        table = pa.table([_arrow(column) for _, column in own.items()], names=[str(name) for name in own])
-        for start in range(0, len(self.frame), BATCH_ROWS):
-            shapes = self.frame.geometry.to_numpy()[start : start + BATCH_ROWS]
-            yield Batch(table.slice(start, BATCH_ROWS), pa.array(shapely.to_wkb(shapes), pa.binary()))
-
-    def feature_bounds(self) -> np.ndarray:
-        return self.frame.bounds.to_numpy()
-
-
-Slice = FileSlice | FrameSlice
-
-
-def _arrow(column: pd.Series) -> pa.Array:
-    try:
-        return pa.array(column)
-    except (pa.ArrowException, TypeError):  # mixed Python objects
-        return pa.array(column.astype("str"))
+MAX_FOOTPRINT_VERTICES = 50_000
+MAX_VERTICES = 5_000_000
 
 
 @dataclass(frozen=True)
 class VectorSource:
-    """An opened layer. ``role`` is its section in the scenario, for messages."""
+    """An opened layer. ``role`` is its section in the scenario, for messages; ``format`` is for people."""
 
     name: str
     role: str
@@ -117,19 +34,21 @@ class VectorSource:
     slices: tuple[Slice, ...]
     files: tuple[Path, ...] = ()
     warnings: tuple[Text, ...] = ()
+    format: str = "GeoDataFrame"
+    layers: tuple[str, ...] = ()
 
     def read(self) -> Batch:
         """The whole layer at once, for layers that are known to be small."""
-        batches = [batch for part in self.slices for batch in part.batches()]
-        columns = pa.concat_tables([batch.columns for batch in batches], promote_options="permissive")
-        return Batch(columns, pa.concat_arrays([batch.wkb for batch in batches]))
+        if not (batches := [batch for part in self.slices for batch in part.batches()]):
+            raise _empty(self.name)
+        return joined(batches)
 
     def ground_crs(self) -> tuple[CRS, float]:
         """A system in ground metres and its scale error. A few stray features do not sway the choice."""
         crs, error = ground_crs(self.crs, self.bounds)
         bounds = self.bounds
         if error > SCALE_TOLERANCE:
-            boxes = np.concatenate([part.feature_bounds() for part in self.slices])
+            boxes = np.concatenate([feature_bounds(part) for part in self.slices])
             boxes = boxes[np.isfinite(boxes).all(axis=1)]
             if not len(boxes):
                 raise LayerError("No row has a geometry.", "Export the layer with its shapes.", self.name)
@@ -145,63 +64,105 @@ class VectorSource:
         return crs, error
 
 
-def _unreadable(path: object, error: Exception) -> LayerError:
-    return LayerError(
-        f"The file cannot be read as a map layer ({error}).",
-        "Give a shapefile with all its parts, a GeoPackage or a GeoJSON file, or download it again.",
-        path,
+class MissingCrsError(LayerError):
+    """The layer states no coordinate system, and none was given."""
+
+
+def layer_crs(stated: object, role: str, bounds: tuple[float, ...], name: str) -> CRS:
+    if not stated or (crs := parse_crs(stated, f"{role}.crs")).is_engineering:
+        raise MissingCrsError(
+            "The layer has no coordinate system (CRS).",
+            f"Restore its .prj file, or name it with --set {role}.crs=EPSG:CODE. {suggest_crs(bounds)}",
+            name,
+        )
+    return crs
+
+
+def _empty(name: str) -> LayerError:
+    return LayerError("The layer is empty.", "Export it again without a filter or selection.", name)
+
+
+def _max_vertices(role: str) -> int:
+    return MAX_FOOTPRINT_VERTICES if role in ("buildings", "facilities") else MAX_VERTICES
+
+
+def _from_frame(frame: gpd.GeoDataFrame, role: str, crs: str | int | None) -> VectorSource:
+    name = f"{role} (GeoDataFrame)"
+    if frame.active_geometry_name is None:
+        raise LayerError("The frame has no geometry column.", "Call set_geometry on it.", name)
+    if frame.empty:
+        raise _empty(name)
+    columns = tuple(str(column) for column in frame if column != frame.geometry.name)
+    bounds = tuple(frame.total_bounds)
+    rows = Conformed(FrameSlice(frame), name, _max_vertices(role))
+    return VectorSource(
+        name, role, layer_crs(crs or frame.crs, role, bounds, name), columns, len(frame), bounds, (rows,)
     )
 
 
-def _only_layer(path: Path, role: str, wanted: str | None) -> str:
-    names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type is not None]
-    if wanted in names or (wanted is None and len(names) == 1):
-        return wanted or names[0]
-    if not names:
-        raise LayerError("The file holds no layer with shapes.", "Give a map layer.", path)
-    raise LayerError(
-        f"The file holds the layers {', '.join(names)}.", f"Choose one with --set {role}.layer=NAME.", path
+def _without_copies(parts: list[Part]) -> tuple[list[Part], list[Text]]:
+    """A folder often holds both an archive and what was unpacked from it."""
+    kept: dict[tuple[object, ...], Part] = {}
+    warnings = []
+    for part in parts:
+        if kept.setdefault((part.layer, part.n_rows, part.bounds), part) is not part:
+            warnings.append(
+                Text(
+                    f"{part.layer} was found twice, with the same extent and number of rows, and read once.",
+                    f"{part.layer} 자료가 같은 범위와 행 수로 두 번 들어 있어 한 번만 읽었습니다.",
+                )
+            )
+    return list(kept.values()), warnings
+
+
+def _from_parts(parts: list[Part], name: str, role: str, crs: str | int | None) -> VectorSource:
+    parts, warnings = _without_copies(parts)
+    if not parts[0].n_rows:
+        raise _empty(name)
+    systems = [layer_crs(crs or part.crs, role, part.bounds, part.dataset.name) for part in parts]
+    schema = common_schema(parts) if len(parts) > 1 else None
+    slices, boxes = [], []
+    for part, system in zip(parts, systems, strict=True):
+        move = None if system.equals(systems[0], ignore_axis_order=True) else (system, systems[0])
+        slices.append(Conformed(part.rows, part.dataset.name, _max_vertices(role), schema, move))
+        x, y = transform_xy(
+            np.take(part.bounds, [0, 0, 2, 2]), np.take(part.bounds, [1, 3, 1, 3]), system, systems[0]
+        )
+        boxes.append([x.min(), y.min(), x.max(), y.max()])
+        warnings += part.dataset.warnings
+    formats = dict.fromkeys(f"{part.dataset.kind} ({part.dataset.encoding.upper()})" for part in parts)
+    return VectorSource(
+        name,
+        role,
+        systems[0],
+        tuple(parts[0].schema.names),
+        sum(part.n_rows for part in parts),
+        total_bounds(np.array(boxes)),
+        tuple(slices),
+        tuple(dict.fromkeys(file for part in parts for file in part.dataset.files)),
+        tuple(warnings),
+        ", ".join(formats),
+        tuple(part.layer for part in parts),
     )
 
 
 def open_vector(
-    source: str | Path | gpd.GeoDataFrame,
+    source: str | Path | Sequence[str | Path] | gpd.GeoDataFrame,
     role: str,
     *,
     layer: str | None = None,
     crs: str | int | None = None,
     encoding: str | None = None,
 ) -> VectorSource:
-    """Open a layer without reading its rows. ``crs`` overrides what the file says."""
-    files: tuple[Path, ...] = ()
-    part: Slice
+    """Open a layer without reading its rows. ``crs`` and ``encoding`` override what the file says.
+
+    The layer may come in parts: in an archive, in a folder, or as a list of files.
+    """
     if isinstance(source, gpd.GeoDataFrame):
-        name, part, n_rows = f"{role} (GeoDataFrame)", FrameSlice(source), len(source)
-        if source.active_geometry_name is None:
-            raise LayerError("The frame has no geometry column.", "Call set_geometry on it.", name)
-        columns = [str(column) for column in source if column != source.geometry.name]
-        stated, bounds = source.crs, source.total_bounds
-    else:
-        path = existing_file(source)
-        try:
-            layer = _only_layer(path, role, layer)
-            info = pyogrio.read_info(
-                path, layer, encoding=encoding, force_feature_count=True, force_total_bounds=True
-            )
-        except (DataSourceError, DataLayerError, UnicodeDecodeError) as error:
-            raise _unreadable(path, error) from error
-        name, n_rows, columns = str(source), info["features"], list(info["fields"])
-        part = FileSlice(str(path), layer, encoding, 0, n_rows)
-        stated, bounds = info["crs"], info["total_bounds"] or (np.nan,) * 4
-        sidecars = [path.with_suffix(suffix) for suffix in _SIDECARS if path.suffix.lower() == ".shp"]
-        files = (path, *filter(Path.exists, sidecars))
-    if n_rows == 0:
-        raise LayerError("The layer is empty.", "Export it again without a filter or selection.", name)
-    if not (crs or stated):
-        raise LayerError(
-            "The layer has no coordinate system (CRS).",
-            f"Restore its .prj file, or name it with --set {role}.crs=EPSG:CODE. {suggest_crs(tuple(bounds))}",
-            name,
-        )
-    found = parse_crs(crs or stated, f"{role}.crs")
-    return VectorSource(name, role, found, tuple(columns), n_rows, tuple(bounds), (part,), files)
+        return _from_frame(source, role, crs)
+    paths = [source] if isinstance(source, str | Path) else list(dict.fromkeys(source))
+    if not paths:
+        raise LayerError(f"{role}.source is an empty list.", "Name at least one file.")
+    name = ", ".join(map(str, paths))
+    datasets = [dataset for path in paths for dataset in find_datasets(path, role, encoding)]
+    return _from_parts(choose_parts(datasets, role, layer, name), name, role, crs)

@@ -32,6 +32,13 @@ def assumed_labels(frame: pd.DataFrame) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, labels)
 
 
+def storeys(buildings: pd.DataFrame, storey_height_m: float) -> pd.Series:
+    """The storey count, or else the height over the storey height; NaN without either."""
+    # Halves round up, also when the division falls a hair short of them.
+    from_height = np.maximum(np.floor(buildings["height_m"] / storey_height_m + 0.5 + 1e-9), 1)
+    return buildings["floors"].fillna(from_height)
+
+
 def fill_buildings(buildings: pd.DataFrame, storey_height_m: float) -> None:
     """Fill ``floors`` (height over storey height, then 1) and ``floor_area_m2`` (footprint × floors).
 
@@ -45,9 +52,7 @@ def fill_buildings(buildings: pd.DataFrame, storey_height_m: float) -> None:
     mark_assumed(buildings, "structure", buildings["structure"] == "unknown")
     for name in ("use", "approval_date", "floors", "floor_area_m2"):
         mark_assumed(buildings, name, buildings[name].isna())
-    # Halves round up, also when the division falls a hair short of them.
-    from_height = np.maximum(np.floor(buildings["height_m"] / storey_height_m + 0.5 + 1e-9), 1)
-    buildings["floors"] = buildings["floors"].fillna(from_height).fillna(1)
+    buildings["floors"] = storeys(buildings, storey_height_m).fillna(1)
     buildings["floor_area_m2"] = buildings["floor_area_m2"].fillna(
         buildings["footprint_m2"] * buildings["floors"]
     )

@@ -1,30 +1,59 @@
 """One batch of a product's columns, as the fields that the models use."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cinderfall_layers import values
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
 from cinderfall_layers.registers import codes
-from cinderfall_layers.registers.products import FIELDS, Product
+from cinderfall_layers.registers.products import FIELDS, OSM_TAGS, Product
 
-_CODED = {
-    "structure": codes.structure_group,
-    "use": codes.use_code,
-    "roof": codes.roof_group,
-    "fire_class": codes.fire_class,
-}
-_LARGEST = {"floor_area_m2": 5e6, "height_m": 1000.0, "floors": 200.0}
+_LARGEST = {"floor_area_m2": 5e6, "building_area_m2": 5e6, "height_m": 1000.0, "floors": 200.0}
+_UNITS = {"floor_area_m2": "㎡|m2|m²", "building_area_m2": "㎡|m2|m²", "height_m": "m", "floors": "층|F"}
+_PLATEAU_UNKNOWN = (-9999, 9999, 1)  # a measure, a storey count, a year
 
 
-def _parse(field: str, raw: pd.Series) -> pd.Series:
-    if field in _CODED:
-        return pd.Series(values.as_category(raw, _CODED[field]))
+def not_understood(field: str) -> Problem:
+    issue = Text(f"{field} is not understood or not plausible", f"{field} 값을 해석할 수 없거나 비정상")
+    return Problem(issue, TREATED_AS_UNKNOWN)
+
+
+def _measure(field: str, raw: pd.Series) -> np.ndarray:
+    numbers = values.as_number(raw)
+    if not pd.api.types.is_numeric_dtype(raw) and (odd := np.isnan(numbers) & raw.notna().to_numpy()).any():
+        bare = values.as_text(raw[odd]).str.replace(rf" ?(?:{_UNITS[field]})$", "", regex=True)
+        numbers[odd] = values.as_number(bare)
+    return np.where((numbers > 0) & (numbers <= _LARGEST[field]), numbers, np.nan)
+
+
+def _parse(field: str, raw: pd.Series, product: Product) -> pd.Series:
+    if field in codes.PARSERS:
+        return pd.Series(values.as_category(raw, partial(product.parse, field)))
     if field in _LARGEST:
-        numbers = values.as_number(raw)
-        return pd.Series(np.where((numbers > 0) & (numbers <= _LARGEST[field]), numbers, np.nan))
-    return pd.Series(values.as_date(raw)) if field == "approval_date" else values.as_text(raw)
+        return pd.Series(_measure(field, raw))
+    if field == "approval_date":
+        return pd.Series(values.as_date(raw))
+    text = values.as_text(raw)
+    if field == "pnu" and product.name == "address_map":  # its building number starts with the lot's
+        return text.str.slice(0, 19)
+    return text
+
+
+def _raw(columns: pa.Table, field: str, product: Product) -> pd.Series:
+    if field in product.tags:
+        pattern = f'"{product.tags[field]}"=>"(?P<value>[^"]*)"'
+        column = pc.struct_field(pc.extract_regex(columns[OSM_TAGS].cast(pa.string()), pattern), [0])
+    else:
+        column = columns[columns.column_names.index(product.columns[field])]
+    if pa.types.is_temporal(column.type) or pa.types.is_decimal(column.type):
+        column = column.cast(pa.string())
+    elif pa.types.is_binary(column.type) or pa.types.is_nested(column.type):
+        column = pa.array([None if cell is None else str(cell) for cell in column.to_pylist()], pa.string())
+    return column.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
 
 
 def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[pd.DataFrame, list[Finding]]:
@@ -32,15 +61,18 @@ def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[p
 
     Each row is read by itself, so the result does not depend on how a layer is cut into batches.
     """
+    unknown = (0, *_PLATEAU_UNKNOWN) if product.name == "PLATEAU" else (0,)  # the products' ways to say so
     fields, findings = {}, []
     for field in FIELDS:
-        if field not in product.columns:
-            fields[field] = _parse(field, pd.Series([None], dtype="str")).array.take(np.zeros(n_rows, int))
+        if field not in product.columns and field not in product.tags:
+            blank = _parse(field, pd.Series([None], dtype="str"), product)
+            fields[field] = blank.array.take(np.zeros(n_rows, int))
             continue
-        raw = columns[product.columns[field]].to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
-        fields[field] = _parse(field, raw)
-        lost = values.as_text(raw[fields[field].isna()]).dropna()
-        lost = lost[values.as_number(lost) != 0]  # zero is the register's way to say unknown
-        issue = Text(f"{field} is not understood or not plausible", f"{field} 값을 해석할 수 없거나 비정상")
-        findings.append(Finding(Problem(issue, TREATED_AS_UNKNOWN), lost.index.to_numpy(), lost.to_numpy()))
+        raw = _raw(columns, field, product)
+        fields[field] = parsed = _parse(field, raw, product)
+        lost = values.as_text(raw[parsed.isna()]).dropna()
+        lost = lost[~np.isin(values.as_number(lost), unknown)]
+        findings.append(Finding(not_understood(field), lost.index.to_numpy(), lost.to_numpy()))
+        if field in codes.PARSERS and codes.UNSTATED in parsed.cat.categories:
+            fields[field] = parsed.cat.remove_categories([codes.UNSTATED])
     return pd.DataFrame(fields), findings

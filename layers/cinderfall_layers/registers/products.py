@@ -1,55 +1,220 @@
 """The building products that are recognised from their columns."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cinderfall_layers.errors import LayerError
+from cinderfall_layers.registers import codes
+from cinderfall_layers.tables import name_key
 
 FIELDS = (
     "building_id", "pnu", "register_id", "structure", "use", "floor_area_m2", "height_m", "floors",
-    "approval_date", "roof", "fire_class",
+    "approval_date", "building_area_m2", "roof", "fire_class", "building_kind",
 )  # fmt: skip
+OSM_TAGS = "other_tags"
 
 
 @dataclass(frozen=True)
 class Product:
-    """A product and, for each field that it has, the layer's column."""
+    """How to read a layer: its column for each field that it has, and what its codes mean.
+
+    ``tags`` are fields that lie within OpenStreetMap's ``other_tags`` column. ``own_codes`` are the
+    scenario's, and ``parsers`` the product's where its codes are not the register's.
+    """
 
     name: str
     columns: Mapping[str, str]
+    tags: Mapping[str, str] = field(default_factory=dict)
+    own_codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    parsers: Mapping[str, codes.Parser] = field(default_factory=dict)
+
+    def parse(self, name: str, text: str) -> str | None:
+        own = self.own_codes.get(name, {}).get(_code_key(text))
+        return own if own is not None else self.parsers.get(name, codes.PARSERS[name])(text)
 
 
-def _product(name: str, columns: str) -> Product:
-    return Product(name, dict(zip(FIELDS, columns.split(), strict=False)))
+def _in_order(columns: str) -> dict[str, str]:
+    return dict(zip(FIELDS, columns.split(), strict=False))
 
 
-_AL_D010 = _product("AL_D010", "A1 A2 A19 A10 A8 A14 A16 A26 A13")
-_F_FAC = _product(
-    "F_FAC_BUILDING", "UFID PNU BLDRGST_PK STRCT_CD USABILITY TOTALAREA HEIGHT GRND_FLR USEAPR_DAY"
-)
+KOREAN_NAMES = {
+    "building_id": "GIS건물통합식별번호|건물ID",
+    "pnu": "고유번호|필지고유번호",
+    "register_id": "관리건축물대장PK",
+    "structure": "구조코드|건축물구조코드|구조코드명|건축물구조명|주구조|구조",
+    "use": "주용도코드|건축물용도코드|주용도코드명|건축물용도명|주용도|용도",
+    "floor_area_m2": "연면적(㎡)|연면적",
+    "height_m": "높이(m)|높이",
+    "floors": "지상층수|층수",
+    "approval_date": "사용승인일|사용승인일자",
+    "building_area_m2": "건축면적(㎡)|건축면적",
+    "roof": "지붕코드|지붕코드명|지붕",
+}
+# For each field, the column or its alternatives.
+_PRODUCTS = {
+    "plain": {},
+    "AL_D010": _in_order("A1 A2 A19 A10 A8 A14 A16 A26 A13 A12"),
+    "AL_D162": _in_order("A0 A1 A7 A27 A29 A24 A31 A32 A35"),
+    "AL_D196": _in_order("A1 A2 A8 A16 A18 A15 A20 A21 A24"),
+    "AL_D198": _in_order("A1 A2 A8 A22 A24 A19 A30 A31 A34"),
+    "F_FAC_BUILDING": _in_order(
+        "UFID PNU BLDRGST_PK STRCT_CD USABILITY TOTALAREA HEIGHT GRND_FLR USEAPR_DAY ARCHAREA"
+    ),
+    "address_map": {
+        "building_id": "BD_MGT_SN",
+        "pnu": "BD_MGT_SN",
+        "use": "BDTYP_CD",
+        "floors": "GRO_FLO_CO",
+    },
+    "topographic": {
+        "building_id": "UFID",
+        "floors": "층수|NMLY",
+        "use": "용도",
+        "building_kind": "종류|KIND",
+    },
+    "OpenStreetMap": {
+        "building_id": "full_id|@id|id|osm_way_id|osm_id",
+        "structure": "building:material|building:m|building_m",
+        "use": "building",
+        "height_m": "height",
+        "floors": "building:levels|building:l|building_l",
+        "approval_date": "start_date",
+        "roof": "roof:material",
+        "building_kind": "building",
+    },
+    "PLATEAU": {
+        "building_id": "buildingID|gml_id",
+        "structure": "buildingStructureType",
+        "floor_area_m2": "totalFloorArea",
+        "height_m": "measuredHeight|measuredHe",
+        "floors": "storeysAboveGround|storeysAbo",
+        "approval_date": "yearOfConstruction",
+        "fire_class": "fireproofStructureType|fireproofS",
+    },
+}
+_PRODUCTS |= {"AL_D164": _PRODUCTS["AL_D162"], "lt_c_bldginfo": _PRODUCTS["F_FAC_BUILDING"]}
+_USE_PARSERS = {"address_map": codes.address_map_use, "OpenStreetMap": codes.open_list_use}
+_LAST_A_NUMBER = {28: "AL_D010", 39: "AL_D162", 30: "AL_D196", 35: "AL_D198"}
+# Any one of these columns marks the product. The first product that has one decides.
+_MARKS = {
+    "F_FAC_BUILDING": "STRCT_CD|GRND_FLR|USEAPR_DAY|BLDRGST_PK",
+    "address_map": "BDTYP_CD|GRO_FLO_CO|BD_MGT_SN",
+    "topographic": "종류|NMLY",
+    "PLATEAU": "measuredHeight|measuredHe|storeysAboveGround|buildingStructureType|fireproofStructureType",
+    "OpenStreetMap": "building:levels|building:material|building:l|building_l|building|osm_id|other_tags",
+}
 
 
-def detect_product(columns: Sequence[str], overrides: Mapping[str, str], file: str) -> Product:
-    """Plain names win over a product's, and the scenario's ``overrides`` over both."""
-    spelling = {column.casefold(): column for column in columns}
-    product = Product("plain", {})
-    if "a28" in spelling and "a29" not in spelling:
-        product = _AL_D010
-    elif spelling.keys() & {"ufid", "strct_cd", "grnd_flr", "useapr_day"}:
-        product = _F_FAC
-    elif "measuredheight" in spelling:
-        product = Product("PLATEAU", {"height_m": "measuredHeight"})
-    found = {
-        field: spelling[column.casefold()]
-        for field, column in (*product.columns.items(), *zip(FIELDS, FIELDS, strict=True))
-        if column.casefold() in spelling
-    }
-    for field, column in overrides.items():
-        if field not in FIELDS or column.casefold() not in spelling:
+class UnknownProductError(LayerError):
+    """The columns are numbered, but as in no known product."""
+
+
+def _key(column: str) -> str:
+    return name_key(column).replace(":", "")
+
+
+def _code_key(text: str) -> str:
+    return re.sub(r"\.0+$", "", text.strip()).casefold()
+
+
+def _first(alternatives: str, spelling: Mapping[str, str]) -> str | None:
+    return next((spelling[key] for key in map(_key, alternatives.split("|")) if key in spelling), None)
+
+
+def _spelling(columns: Sequence[str]) -> dict[str, str]:
+    """Exports of PLATEAU put prefixes such as ``bldg:`` or ``uro_`` before its names."""
+    spelling = {_key(column): column for column in reversed(columns)}
+    for alternatives in _PRODUCTS["PLATEAU"].values():
+        key = _key(alternatives.split("|")[0])
+        if prefixed := [column for column in columns if _key(column).endswith(key) and key != "buildingid"]:
+            spelling.setdefault(key, prefixed[0])
+    return spelling
+
+
+def _numbered_product(numbers: set[int], file: str) -> str | None:
+    """The same A-number means different things in different products, so a partial set is not guessed at."""
+    if numbers == set(range(len(numbers))) and max(numbers) in _LAST_A_NUMBER:
+        return _LAST_A_NUMBER[max(numbers)]
+    named = re.search(r"AL_(?:\d+_)?(D\d{3})[^/\\]*$", file, re.IGNORECASE)
+    return name if named and (name := f"AL_{named[1].upper()}") in _PRODUCTS else None
+
+
+def _recognise(spelling: Mapping[str, str], overrides: Mapping[str, str], file: str) -> str:
+    numbers = {int(key[1:]) for key in spelling if re.fullmatch(r"a\d{1,3}", key)}
+    if len(numbers) > 3:
+        if name := _numbered_product(numbers, file):
+            return name
+        if not overrides:
+            raise UnknownProductError(
+                f"The {len(numbers)} columns from A{min(numbers)} to A{max(numbers)} are those of no known "
+                "product, and the same number means different things in different ones.",
+                "Name it with --set buildings.product=AL_D010 (or AL_D162, AL_D164, AL_D196, AL_D198, plain), "
+                "or name the columns in buildings.columns.",
+                file,
+            )
+    return next((name for name, marks in _MARKS.items() if _first(marks, spelling)), "plain")
+
+
+def _checked_codes(mappings: Mapping[str, Mapping[str, str]], file: str) -> dict[str, dict[str, str]]:
+    checked: dict[str, dict[str, str]] = {}
+    for name, mapping in mappings.items():
+        if name not in codes.PARSERS:
             raise LayerError(
-                f"buildings.columns.{field} = {column!r} does not pair a field with a column.",
+                f"There is no setting buildings.codes.{name}.",
+                f"Choose from {', '.join(codes.PARSERS)}.",
+                file,
+            )
+        for code, meaning in mapping.items():
+            if (parsed := codes.PARSERS[name](meaning) if meaning else codes.UNSTATED) is None:
+                raise LayerError(
+                    f"buildings.codes.{name} gives {code!r} the meaning {meaning!r}, which is not known.",
+                    "Write a register code or a name, such as 21, concrete or 01000.",
+                    file,
+                )
+            checked.setdefault(name, {})[_code_key(code)] = parsed
+    return checked
+
+
+def detect_product(
+    columns: Sequence[str],
+    overrides: Mapping[str, str],
+    file: str,
+    *,
+    name: str | None = None,
+    own_codes: Mapping[str, Mapping[str, str]] | None = None,
+) -> Product:
+    """Plain names win over a product's, and the scenario's ``overrides`` over both. "" leaves a field unread."""
+    spelling = _spelling(columns)
+    if name is None:
+        name = _recognise(spelling, overrides, file)
+    elif not (name := _first(given := name, {_key(known): known for known in _PRODUCTS})):
+        raise LayerError(
+            f"buildings.product cannot be {given!r}.", f"Choose from {', '.join(_PRODUCTS)}.", file
+        )
+    own = _PRODUCTS[name]
+    found = {}
+    for target in FIELDS:
+        if column := _first(
+            f"{target}|{own.get(target, target)}|{KOREAN_NAMES.get(target, target)}", spelling
+        ):
+            found[target] = column
+    tags = {}
+    if name == "OpenStreetMap" and OSM_TAGS in columns:
+        tags = {
+            target: names.split("|")[0] for target, names in own.items() if target not in (*found, *overrides)
+        }
+        tags.pop("building_id", None)
+    for target, column in overrides.items():
+        if target not in FIELDS or (column and _key(column) not in spelling):
+            raise LayerError(
+                f"buildings.columns.{target} = {column!r} does not pair a field with a column.",
                 f"The fields are {', '.join(FIELDS)}; the columns are {', '.join(columns)}.",
                 file,
             )
-        found[field] = spelling[column.casefold()]
-    return Product(product.name, found)
+        found[target] = column if column in ("", *columns) else spelling[_key(column)]
+    parsers = {}
+    if name in _USE_PARSERS and found.get("use") == _first(own["use"], spelling):
+        parsers["use"] = _USE_PARSERS[name]
+    found = {target: column for target, column in found.items() if column}
+    return Product(name, found, tags, _checked_codes(own_codes or {}, file), parsers)

@@ -1,6 +1,7 @@
 """From the facility layer to a frame of typed greenhouses, sheds and tanks."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,12 +13,15 @@ from cinderfall.attributes import mark_assumed
 from cinderfall.runner.context import Run
 from cinderfall.runner.facility_types import resolve_types
 from cinderfall.runner.features import settle
+from cinderfall.runner.register_facilities import facilities_in_stock
 from cinderfall.runner.stock import Stock
 from cinderfall.scenario import Scenario
-from cinderfall_layers.crs import transform_xy
-from cinderfall_layers.facilities import read_facility_fields
+from cinderfall_layers.crs import WGS84, transform_shapes, transform_xy
+from cinderfall_layers.facilities import facility_columns, read_facility_fields
 from cinderfall_layers.geometry import clean_shapes, representative_xy
+from cinderfall_layers.notes import Finding
 from cinderfall_layers.output.layer import geometry_type, wkb_types
+from cinderfall_layers.points import is_table, orient, points_from_table
 from cinderfall_layers.vector import Batch, VectorSource, open_vector
 
 
@@ -58,19 +62,77 @@ def open_facilities(scenario: Scenario) -> VectorSource | None:
     given = scenario.facilities
     if given.source is None:
         return None
-    return open_vector(given.source, "facilities", layer=given.layer, crs=given.crs, encoding=given.encoding)
+    if isinstance(given.source, Path) and is_table(given.source):
+        source = points_from_table(
+            given.source,
+            "facilities",
+            given.columns,
+            crs=given.crs,
+            sheet=given.layer,
+            encoding=given.encoding,
+        )
+    else:
+        source = open_vector(
+            given.source, "facilities", layer=given.layer, crs=given.crs, encoding=given.encoding
+        )
+    return orient(source)
 
 
-def load_facilities(run: Run, source: VectorSource | None, stock: Stock | None) -> Facilities | None:
-    if source is None:
-        return None
+def _extent_in_degrees(run: Run, stock: Stock) -> tuple[float, ...]:
+    x, y = (np.percentile(stock.frame[axis], [1, 99]) for axis in "xy")
+    lon, lat = transform_xy(x, y, run.ground_crs, WGS84)
+    return lon.min(), lat.min(), lon.max(), lat.max()
+
+
+def _read(run: Run, source: VectorSource) -> tuple[pd.DataFrame, np.ndarray, Batch, list[Finding]]:
+    """The layer's fields, ground shapes, records and faults."""
+    settings = run.scenario.facilities
     run.log.read("facilities", source.files, source.warnings)
     batch = source.read()
     shapes = clean_shapes(batch.wkb, source.crs, run.ground_crs, areas_only=False)
-    frame, findings = read_facility_fields(batch.columns, len(batch.wkb))
-    frame["x"], frame["y"] = representative_xy(shapes.ground)
-    frame["footprint_length_m"] = _longest_side_m(shapes.ground)
+    columns = facility_columns(source.columns, settings.columns, source.name)
+    frame, findings = read_facility_fields(batch.columns, len(batch.wkb), columns)
+    own = {name.strip().casefold(): meaning for name, meaning in settings.types.items()}
+    frame["facility_type"] = (
+        frame["facility_type"].str.lower().map(own).fillna(frame["facility_type"]).astype("str")
+    )
     mark_assumed(frame, "geometry", shapes.repaired)
-    frame = settle(run, "facilities", source.name, frame, "facility_id", shapes.findings + findings)
+    return frame, shapes.ground, Batch(batch.columns, shapes.wkb), shapes.findings + findings
+
+
+def _extended(batch: Batch, shapes: np.ndarray) -> Batch:
+    """More rows, which have nothing in the user's columns."""
+    blank = pa.table({field.name: pa.nulls(len(shapes), field.type) for field in batch.columns.schema})
+    wkb = pa.array(shapely.to_wkb(shapes), pa.binary())
+    columns = pa.concat_tables([batch.columns, blank], promote_options="default")
+    return Batch(columns, pa.concat_arrays([batch.wkb, wkb]))
+
+
+def load_facilities(run: Run, source: VectorSource | None, stock: Stock | None) -> Facilities | None:
+    """The facility layer's rows, followed by the greenhouses and sheds among the buildings."""
+    crs, name = (source.crs, source.name) if source else (run.crs, "buildings")
+    frames, ground = [], np.array([], dtype=object)
+    batch, findings = Batch(pa.table({}), pa.array([], pa.binary())), list[Finding]()
+    if source:
+        frame, ground, batch, findings = _read(
+            run, orient(source, _extent_in_degrees(run, stock)) if stock else source
+        )
+        frames.append(frame)
+    if stock and run.scenario.facilities.from_buildings:
+        frame, shapes = facilities_in_stock(run, stock, ground)
+        if len(frame):
+            mark_assumed(frame, "geometry", np.zeros(len(frame)))
+            frames.append(frame)
+            ground, batch = (
+                np.append(ground, shapes),
+                _extended(batch, transform_shapes(shapes, run.ground_crs, crs)),
+            )
+    if not frames:
+        return None
+    frame = pd.concat(frames, ignore_index=True)
+    frame["x"], frame["y"] = representative_xy(ground)
+    frame["footprint_length_m"] = _longest_side_m(ground)
+    frame = settle(run, "facilities", name, frame, "facility_id", findings)
+    run.summary["facilities"]["from_buildings"] = len(ground) - (source.n_rows if source else 0)
     resolve_types(run, frame)
-    return Facilities(frame, Batch(batch.columns, shapes.wkb), source.crs)
+    return Facilities(frame, batch, crs)

@@ -1,7 +1,7 @@
 """Reading a scenario file, and applying the command line's settings to it."""
 
-import tomllib
-from collections.abc import Mapping
+import os
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +11,40 @@ from cinderfall._errors import InputError
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.scenario import Scenario, explain
 from cinderfall_layers.hazards.sources import is_constant
-from cinderfall_layers.text import read_text
+from cinderfall_layers.toml_text import read_toml
+
+
+def _locate(text: str, folder: Path) -> str | Path:
+    """A path may have been typed on Windows, or pasted with the quotation marks that Explorer adds."""
+    if is_constant(text):
+        return text
+    path = os.path.expanduser(text.strip().strip('"').replace("\\", "/"))
+    return text if "://" in text else folder / path
+
+
+def _known_case(
+    table: dict[str, Any], names: Collection[str], path: Path, prefix: str = ""
+) -> dict[str, Any]:
+    """The names of settings in lower case. The user's own keys, such as codes, stay as they are."""
+    spelt = {}
+    for key, value in table.items():
+        name = key.strip().lower().replace("-", "_")
+        name = name if prefix + name in names else key
+        if name in spelt:
+            raise InputError(f"{prefix}{name} is set twice.", "Remove one of the two.", path)
+        spelt[name] = (
+            _known_case(value, names, path, f"{prefix}{name}.") if isinstance(value, dict) else value
+        )
+    return spelt
 
 
 def _read(path: Path) -> dict[str, Any]:
     """The file's settings, checked, with its paths placed relative to it."""
+    with as_input_errors():
+        settings = _known_case(read_toml(path), Scenario.setting_names(), path)
     try:
-        with as_input_errors():
-            settings = tomllib.loads(read_text(path))
-        context = {
-            "locate": lambda text: text if is_constant(text) else path.parent / Path(text).expanduser()
-        }
+        context = {"locate": lambda text: _locate(text, path.parent)}
         return Scenario.model_validate(settings, context=context).model_dump(exclude_unset=True)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"This is not valid TOML: {error}.", "Mend that line.", path) from error
     except ValidationError as error:
         raise explain(error, path) from None
 

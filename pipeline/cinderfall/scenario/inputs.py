@@ -1,17 +1,25 @@
 """Settings that say where the data is and how to read it."""
 
+from typing import Annotated, Any
 
 from geopandas import GeoDataFrame
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import File, Section
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int) else value
+
+
+Code = Annotated[str, BeforeValidator(_as_text)]
+
+
 class LayerInput(Section):
-    source: GeoDataFrame | File | None = None
-    """The file or, in Python, a GeoDataFrame."""
+    source: GeoDataFrame | File | list[File] | None = None
+    """The file; a zip archive, folder or list of the layer's parts; or, in Python, a GeoDataFrame."""
     layer: str | None = None
-    """The layer to read, where the file holds several."""
+    """The layer or sheet to read, where there are several. In a layer's name, `*` stands for any letters."""
     crs: str | int | None = None
     """The coordinate system, such as `EPSG:5186`, where the file has none or a wrong one."""
     encoding: str | None = None
@@ -19,13 +27,29 @@ class LayerInput(Section):
 
 
 class Buildings(LayerInput):
+    product: str | None = None
+    """The product, such as `AL_D010` or `plain`, where it is not detected from the columns."""
     columns: dict[str, str] = Field(default_factory=dict)
-    """The column for a field, where it is not detected: `columns.floors = "STOREYS"`."""
+    """The column for a field, where it is not detected: `columns.floors = "STOREYS"`. `""` ignores the field."""
+    codes: dict[str, dict[Code, Code]] = Field(default_factory=dict)
+    """What your own codes mean, also in the register table: `codes.structure = { W = "timber" }`."""
     storey_height_m: float = Field(3.0, gt=0)
     """Height of one storey, for buildings that have a height but no storey count."""
+    floor_area_ratio: float = Field(3.0, ge=1)
+    """A floor area above this many times footprint × (storeys + 2) is reported as implausible."""
+    repair_floor_area: bool = True
+    """Whether a floor area that is impossible, or repeated over a lot, is corrected as well as reported."""
+    keep_without_walls: bool = True
+    """Whether structures without walls (무벽건물) count as buildings."""
 
 
 class Facilities(LayerInput):
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The column for a field or for `x` and `y`, where it is not detected: `columns.facility_type = "MODEL"`."""
+    types: dict[Code, str] = Field(default_factory=dict)
+    """The catalogue type for your own names: `types = { "비닐하우스" = "greenhouse" }`."""
+    from_buildings: bool = True
+    """Whether greenhouses and sheds among the buildings, found by their use code, are facilities too."""
     default_greenhouse: str = "10-single-09"
     """The type of a greenhouse that has neither a standard type nor a design snow depth."""
     default_shed: str = "shed-standard"
@@ -34,4 +58,18 @@ class Facilities(LayerInput):
 
 class Register(Section):
     source: File | None = None
-    """The register table (표제부) to join to the buildings."""
+    """The register table (표제부) to join to the buildings: CSV, xlsx or `mart_djy_03.txt`."""
+    sheet: str | None = None
+    """The sheet to read, where a workbook has several tables."""
+    encoding: str | None = None
+    """The text encoding, such as `cp949`, where it is not detected."""
+    crs: str | int | None = None
+    """The system of the table's coordinates, where their header does not name it."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """The column for a field, where it is not detected: `columns.pnu = "LOT"`."""
+    overwrite: bool = True
+    """Whether the table's values replace the building layer's. If not, they only fill its gaps."""
+    area_ratio: float = Field(2.0, ge=1)
+    """The largest factor between a footprint and a row's building area for a match within a lot."""
+    distance_m: float = Field(5.0, ge=0, le=100)
+    """How far outside a footprint a row's coordinates may lie for a match."""

@@ -1,0 +1,282 @@
+"""Row ranges of a layer. Those of files are small and picklable, so a worker reads its own."""
+
+import codecs
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+
+from cinderfall_layers.crs import transform_shapes
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.geometry import decode_shapes
+
+BATCH_ROWS = 32_768
+BYTES_AS_TEXT = "ISO-8859-1"
+_CURVED = range(7, 13)  # WKB types; a collection (7) may hold curves
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive rows of a layer: the user's columns, and the geometry as WKB."""
+
+    columns: pa.Table
+    wkb: pa.Array
+
+
+class Slice(Protocol):
+    def split(self, rows: int) -> Sequence["Slice"]: ...
+
+    def batches(self) -> Iterator[Batch]: ...
+
+
+def feature_bounds(part: Slice) -> np.ndarray:
+    boxes = [shapely.bounds(decode_shapes(batch.wkb)) for batch in part.batches()]
+    return np.concatenate([np.empty((0, 4)), *boxes])
+
+
+@contextmanager
+def damage_explained(name: object) -> Iterator[None]:
+    try:
+        yield
+    except (DataSourceError, DataLayerError, pa.ArrowException, OSError, ValueError) as error:
+        raise LayerError(
+            f"The file cannot be read as a map layer ({str(error)[:200]}).",
+            "Download or export it again, with all its parts.",
+            name,
+        ) from error
+
+
+def _ranges(start: int, count: int, rows: int) -> list[tuple[int, int]]:
+    return [(first, min(rows, start + count - first)) for first in range(start, start + count, rows)]
+
+
+def mend_text(data: bytes, encoding: str = "utf-8") -> str:
+    """Text that may be cut within a character, be CP949 after all, or be beyond repair."""
+    for attempt in (encoding, "cp949"):
+        try:
+            text = codecs.getincrementaldecoder(attempt)().decode(data)
+        except UnicodeDecodeError:
+            continue
+        if data.isascii() or not text.isascii():
+            return text
+    return data.decode(encoding, "replace")
+
+
+def _valid_text(table: pa.Table, recode: str | None = None) -> pa.Table:
+    """``recode`` is the real encoding of a table that was read as ``BYTES_AS_TEXT``."""
+    for position, column in enumerate(table.columns):
+        name = table.column_names[position]
+        if recode:
+            name = mend_text(name.encode(BYTES_AS_TEXT), recode)
+        if column.type in (pa.string(), pa.large_string()) and (recode or not _is_valid(column)):
+            coded = column.cast(pa.binary()).combine_chunks().dictionary_encode()
+            distinct = coded.dictionary.to_pylist()
+            if recode:
+                distinct = [cell.decode().encode(BYTES_AS_TEXT) for cell in distinct]
+            column = pa.array([mend_text(cell, recode or "utf-8") for cell in distinct], column.type)
+            column = column.take(coded.indices)
+        table = table.set_column(position, name, column)
+    return table
+
+
+def _is_valid(column: pa.ChunkedArray) -> bool:
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _has_curves(wkb: pa.Array) -> bool:
+    heads = pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()
+    return any(
+        (int.from_bytes(head[1:], "little" if head[:1] == b"\1" else "big") & 0xFFFF) % 1000 in _CURVED
+        for head in heads
+    )
+
+
+@dataclass(frozen=True)
+class FileSlice:
+    """Rows of a layer that GDAL reads. ``encoding`` is given for a shapefile, and only for one."""
+
+    name: str
+    address: str
+    layer: str
+    encoding: str | None
+    recode: str | None
+    start: int
+    count: int
+
+    def split(self, rows: int) -> list["FileSlice"]:
+        return [replace(self, start=start, count=n) for start, n in _ranges(self.start, self.count, rows)]
+
+    @contextmanager
+    def open(self) -> Iterator[pa.RecordBatchReader]:
+        """Batches of the feature id, the columns and the geometry, in that order."""
+        with (
+            damage_explained(self.name),
+            pyogrio.open_arrow(
+                self.address,
+                layer=self.layer,
+                encoding=self.encoding,
+                skip_features=self.start,
+                batch_size=BATCH_ROWS,
+                return_fids=True,
+                use_pyarrow=True,
+            ) as (_, reader),
+        ):
+            yield reader
+
+    def schema(self) -> pa.Schema:
+        with self.open() as reader:
+            empty = reader.schema.empty_table()
+        return _valid_text(empty.select(range(1, empty.num_columns - 1)), self.recode).schema
+
+    def batches(self) -> Iterator[Batch]:
+        position, end = self.start, self.start + self.count
+        with self.open() as reader:
+            for batch in reader:
+                # The ids of a shapefile are its positions, with gaps where rows are marked as deleted.
+                n_rows = int(np.searchsorted(batch[0], end)) if self.encoding else end - position
+                table = pa.Table.from_batches([batch.slice(0, n_rows)])
+                last = table.num_columns - 1
+                wkb = table[last].combine_chunks().cast(pa.binary())
+                if _has_curves(wkb):
+                    wkb = self._straightened(table[0].to_numpy())
+                if len(table):
+                    yield Batch(_valid_text(table.select(range(1, last)), self.recode), wkb)
+                if (position := position + len(table)) == end or len(table) < len(batch):
+                    return
+        if not self.encoding:
+            raise LayerError(
+                f"The layer ends after {position:,} rows, short of the number that it states.",
+                "Download or export it again.",
+                self.name,
+            )
+
+    def _straightened(self, fids: np.ndarray) -> pa.Array:
+        """Outside its Arrow interface, GDAL turns arcs into short lines."""
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # that M values are dropped
+            wkb = pyogrio.raw.read(self.address, self.layer, self.encoding, columns=[], fids=fids)[2]
+        return pa.array(wkb, pa.binary())
+
+
+@dataclass(frozen=True)
+class ParquetSlice:
+    """Rows of a GeoParquet file whose geometry is WKB."""
+
+    name: str
+    geometry: str
+    columns: tuple[str, ...]
+    start: int
+    count: int
+
+    def split(self, rows: int) -> list["ParquetSlice"]:
+        return [replace(self, start=start, count=n) for start, n in _ranges(self.start, self.count, rows)]
+
+    def batches(self) -> Iterator[Batch]:
+        import pyarrow.parquet as pq
+
+        end = self.start + self.count
+        with damage_explained(self.name), open(self.name, "rb") as stream:
+            file = pq.ParquetFile(stream)
+            edges = np.cumsum([0, *(file.metadata.row_group(k).num_rows for k in range(file.num_row_groups))])
+            groups = np.flatnonzero((edges[1:] > self.start) & (edges[:-1] < end)).tolist()
+            position = int(edges[groups[0]]) if groups else end
+            for batch in file.iter_batches(BATCH_ROWS, groups, [*self.columns, self.geometry]):
+                first, last = max(self.start - position, 0), min(end - position, len(batch))
+                if first < last:
+                    table = pa.Table.from_batches([batch.slice(first, last - first)])
+                    wkb = table[self.geometry].combine_chunks().cast(pa.binary())
+                    yield Batch(_valid_text(table.select(self.columns).replace_schema_metadata()), wkb)
+                if (position := position + len(batch)) >= end:
+                    return
+
+
+@dataclass(frozen=True)
+class HeldSlice:
+    """Rows that are in memory."""
+
+    held: Batch
+
+    def split(self, rows: int) -> list["HeldSlice"]:
+        columns, wkb = self.held.columns, self.held.wkb
+        return [
+            HeldSlice(Batch(columns.slice(start, n), wkb.slice(start, n)))
+            for start, n in _ranges(0, len(wkb), rows)
+        ]
+
+    def batches(self) -> Iterator[Batch]:
+        return (part.held for part in self.split(BATCH_ROWS))
+
+
+@dataclass(frozen=True)
+class FrameSlice:
+    """Rows of a GeoDataFrame."""
+
+    frame: gpd.GeoDataFrame
+
+    def split(self, rows: int) -> list["FrameSlice"]:
+        return [
+            FrameSlice(self.frame.iloc[start : start + n]) for start, n in _ranges(0, len(self.frame), rows)
+        ]
+
+    def batches(self) -> Iterator[Batch]:
+        own = pd.DataFrame(self.frame).drop(columns=self.frame.geometry.name)
+        table = pa.table([_arrow(column) for _, column in own.items()], names=[str(name) for name in own])
+        for start in range(0, len(self.frame), BATCH_ROWS):
+            shapes = self.frame.geometry.to_numpy()[start : start + BATCH_ROWS]
+            yield Batch(table.slice(start, BATCH_ROWS), pa.array(shapely.to_wkb(shapes), pa.binary()))
+
+
+def _arrow(column: pd.Series) -> pa.Array:
+    try:
+        return pa.array(column)
+    except (pa.ArrowException, TypeError, OverflowError):  # mixed Python objects
+        return pa.array(column.astype("str"))
+
+
+@dataclass(frozen=True)
+class Conformed:
+    """A part of a layer, held to the vertex limit and given the whole layer's columns and system."""
+
+    part: Slice
+    name: str
+    max_vertices: int
+    schema: pa.Schema | None = None
+    move: tuple[CRS, CRS] | None = None
+
+    def split(self, rows: int) -> list["Conformed"]:
+        return [replace(self, part=part) for part in self.part.split(rows)]
+
+    def batches(self) -> Iterator[Batch]:
+        for batch in self.part.batches():
+            columns, wkb = batch.columns, batch.wkb
+            large = wkb.filter(pc.greater(pc.binary_length(wkb), 16 * self.max_vertices))
+            if (most := shapely.get_num_coordinates(decode_shapes(large)).max(initial=0)) > self.max_vertices:
+                raise LayerError(
+                    f"A shape has {most:,} vertices, more than the limit of {self.max_vertices:,}.",
+                    "Split it (in QGIS: Multipart to singleparts) or simplify it.",
+                    self.name,
+                )
+            if self.schema is not None:
+                own = {name.casefold(): name for name in columns.column_names}
+                with damage_explained(self.name):
+                    columns = pa.table(
+                        [columns[own[field.name.casefold()]].cast(field.type) for field in self.schema],
+                        schema=self.schema,
+                    )
+            if self.move:
+                wkb = pa.array(shapely.to_wkb(transform_shapes(decode_shapes(wkb), *self.move)), pa.binary())
+            yield Batch(columns, wkb)
