@@ -12,7 +12,7 @@ from cinderfall.fragility.ash import ash_gev, fosm_failure, kpa_per_mm
 from cinderfall.fragility.catalogue import catalogue, catalogue_ids
 from tests.support import layer, row_of_houses, shared
 
-PUBLISHED = packaged_table("fragility", "ash_gev_published.csv")
+PUBLISHED = packaged_table("validation", "ash_gev.csv")
 
 
 @pytest.mark.parametrize("row", list(PUBLISHED.itertuples()), ids=PUBLISHED["facility_type"])

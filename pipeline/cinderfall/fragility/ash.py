@@ -1,11 +1,12 @@
 """Collapse of greenhouses and sheds under volcanic ash (Ham et al. 2014)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.special import ndtr
 
 from cinderfall.fragility.catalogue import GRAVITY
+from cinderfall.fragility.shapes import Gev, fit_gev
+
+PUBLISHED_THICKNESS_MM = np.arange(1.0, 1001.0)
 
 
 def kpa_per_mm(density: float) -> float:
@@ -24,33 +25,7 @@ def fosm_failure(
     return ndtr((load_kpa - resistance_kpa) / spread) * (load_kpa != 0)
 
 
-@dataclass(frozen=True)
-class Gev:
-    """The curve exp(−(1 + k(x − μ)/σ)^(−1/k)). SciPy's ``genextreme`` has the shape −k."""
-
-    shape: float
-    scale: float
-    location: float
-
-    def __call__(self, x: np.ndarray) -> np.ndarray:
-        from scipy.stats import genextreme  # slow to import, and no run needs it
-
-        return genextreme.cdf(x, -self.shape, self.location, self.scale)
-
-
-def fit_gev(x: np.ndarray, p_fail: np.ndarray) -> Gev:
-    """The least-squares fit to a rising curve."""
-    from scipy.optimize import least_squares
-
-    location, upper = np.interp([np.exp(-1), 0.7], p_fail, x)
-    start = [0.2, max(upper - location, 1e-3 * location), location]
-    fit = least_squares(
-        lambda p: Gev(*p)(x) - p_fail, start, x_scale=start, xtol=1e-13, ftol=1e-13, gtol=1e-13
-    )
-    return Gev(*map(float, fit.x))
-
-
 def ash_gev(resistance_kpa: float, density: float = 1500.0) -> Gev:
     """The paper's curve over thickness: fitted at 1, 2, … 1000 mm. It is off by up to 0.01, so runs use FOSM."""
-    thickness_mm = np.arange(1.0, 1001.0)
+    thickness_mm = PUBLISHED_THICKNESS_MM
     return fit_gev(thickness_mm, fosm_failure(thickness_mm * kpa_per_mm(density), resistance_kpa))

@@ -1,6 +1,7 @@
 """The standard greenhouses and sheds, and the load that each resists."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,11 @@ def catalogue() -> pd.DataFrame:
 
     A shed resists 2·(D + 0.7·Ce·1.2·1.0·Sg·0.94): dead load plus the code's roof snow load (Ham et al. 2014).
     """
+    return _read_catalogue().copy()
+
+
+@cache
+def _read_catalogue() -> pd.DataFrame:
     houses = packaged_table("fragility", "greenhouses.csv").assign(kind="greenhouse")
     houses["resistance_kpa"] = greenhouse_resistance_kpa(houses["design_snow_mm"])
     sheds = packaged_table("fragility", "sheds.csv").assign(kind="shed")

@@ -12,6 +12,7 @@ from cinderfall.reliability._form import form
 from cinderfall.reliability._fosm import fosm
 from cinderfall.reliability._marginals import Gumbel, Lognormal, Normal, Uniform, Weibull
 from cinderfall.reliability._passage import crossing_rate, first_passage
+from cinderfall.reliability._records import RecordCheck, check_record
 from cinderfall.reliability._results import Estimate, FormResult, SamplingResult, SormResult, SystemResult
 from cinderfall.reliability._sampling import importance_sampling, monte_carlo
 from cinderfall.reliability._sorm import sorm
@@ -19,7 +20,8 @@ from cinderfall.reliability._systems import parallel, series
 from cinderfall.reliability._variables import Variables
 
 __all__ = [
-    "Estimate", "FormResult", "Gumbel", "Lognormal", "Normal", "ReliabilityError", "ReliabilityWarning",
-    "SamplingResult", "SormResult", "SystemResult", "Uniform", "Variables", "Weibull", "crossing_rate",
+    "Estimate", "FormResult", "Gumbel", "Lognormal", "Normal", "RecordCheck", "ReliabilityError", "ReliabilityWarning",
+    "SamplingResult", "SormResult", "SystemResult", "Uniform", "Variables", "Weibull",
+    "check_record", "crossing_rate",
     "first_passage", "form", "fosm", "importance_sampling", "monte_carlo", "parallel", "series", "sorm",
 ]  # fmt: skip

@@ -19,6 +19,7 @@ Components = Sequence[FormResult] | ArrayLike
 Term = tuple[np.ndarray, np.ndarray, np.ndarray | None]
 """The factor, bounds and tilt of one orthant probability."""
 _SHIFTS = 8
+_LIKELY = 0.4
 _POINTS = (128, 512, 2048, 8192, 32768)
 
 
@@ -69,10 +70,10 @@ def _series(beta: np.ndarray, correlation: np.ndarray, tolerance: float) -> tupl
     chances = ndtr(-beta)
     order = np.argsort(beta, kind="stable")
     order = order[chances[order] >= chances.max() * tolerance * 1e-3 / len(beta)]
-    if chances.sum() > 0.5:
-        return _integrate(
-            [(triangular(correlation[np.ix_(order, order)]), beta[order], None)], tolerance, True
-        )
+    if chances.sum() > _LIKELY:  # where failure is likely, 1 − P(none fails) is as sharp and is a single term
+        survival: list[Term] = [(triangular(correlation[np.ix_(order, order)]), beta[order], None)]
+        if _integrate(survival, 1.0, complement=True)[0] > _LIKELY:
+            return _integrate(survival, tolerance, complement=True)
     terms: list[Term] = []
     for k, failing in enumerate(order):
         others = order[:k][np.argsort(-correlation[failing, order[:k]], kind="stable")]

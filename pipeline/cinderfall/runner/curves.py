@@ -1,9 +1,151 @@
-"""The user's own fragility curves."""
+"""The user's own fragility curves, and the summary's record of the curves that were used."""
 
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 import pandas as pd
 
+from cinderfall._errors import InputError
+from cinderfall.fragility.ash import kpa_per_mm
+from cinderfall.fragility.catalogue import catalogue_ids
+from cinderfall.fragility.curves import UNITS, Curve
+from cinderfall.fragility.roofs import COLLAPSE_LOAD_KPA
+from cinderfall.fragility.shapes import Gev, LognormalCurve, Tabulated
 from cinderfall.runner.context import Run
+from cinderfall.scenario import Scenario
+from cinderfall_layers.curves import CurveFile, StoredCurve, read_curves
+from cinderfall_layers.tables import name_key
+
+MOST_SHOWN = 8
+_COLUMNS = {
+    "ash": ("ash_mm", "p_fail_ash"),
+    "snow": ("snow_mm", "p_fail_snow"),
+    "wind": ("wind_ms", "p_fail_wind"),
+    "pga": ("pga_g", "p_fail_quake"),
+}
+OwnCurves = dict[tuple[str, str], Curve]
+"""By hazard and type."""
+
+
+def _evaluate(
+    stored: StoredCurve, shape: Callable[[np.ndarray], np.ndarray], factor: float, x: np.ndarray
+) -> np.ndarray:
+    """No load does no damage, whatever a fitted curve's tail says."""
+    x = x * factor
+    return np.where((x <= 0) | (x < stored.no_damage_limit), 0.0, shape(x.clip(*stored.limits)))
+
+
+def unit_factor(hazard: str, unit: str, scenario: Scenario) -> float:
+    """What takes an intensity from the hazard's own unit to ``unit``: a depth to a load, or the reverse."""
+    weight = kpa_per_mm((scenario.snow if hazard == "snow" else scenario.ash).density)
+    return 1.0 if unit == UNITS[hazard] else weight if unit == "kPa" else 1 / weight
+
+
+def _curve(stored: StoredCurve, name: str, scenario: Scenario) -> Curve:
+    """The stored curve over this project's unit for its hazard."""
+    shapes: dict[str, Callable[..., Callable[[np.ndarray], np.ndarray]]]
+    shapes = {"lognormal": LognormalCurve, "gev": Gev, "table": Tabulated}
+    factor = unit_factor(stored.hazard, stored.unit, scenario)
+    function = partial(_evaluate, stored, shapes[stored.model](*stored.parameters), factor / stored.unit_size)
+    return Curve(stored.hazard, name, UNITS[stored.hazard], function)
+
+
+def type_keys(names: pd.Series) -> pd.Series:
+    """The same text for every spelling of one type."""
+    return catalogue_ids(names).fillna(names).map(name_key, na_action="ignore")
+
+
+def load_curves(scenario: Scenario) -> tuple[OwnCurves, CurveFile | None]:
+    """The curves of ``curves.source``. A type takes the catalogue's id, or else its first spelling in the file."""
+    settings = scenario.curves
+    if settings.source is None:
+        return {}, None
+    file = read_curves(settings.source, unit=settings.unit, limit_state=settings.limit_state)
+    given = pd.Series([stored.name for stored in file.curves], dtype="str")
+    names = catalogue_ids(given).fillna(given).groupby(type_keys(given)).transform("first")
+    roofs = {name_key(name): name for name in COLLAPSE_LOAD_KPA}
+    curves: OwnCurves = {}
+    for stored, name in zip(file.curves, names, strict=True):
+        if stored.hazard == "roof_ash" and not (name := roofs.get(name_key(name))):
+            cause = f"{stored.name!r} is not a roof class."
+            raise InputError(cause, f"Choose from {', '.join(COLLAPSE_LOAD_KPA)}.", file.path)
+        if (stored.hazard, name) in curves:
+            raise InputError(f"There are two {stored.hazard} curves for {name}.", "Keep one.", file.path)
+        curves[stored.hazard, name] = _curve(stored, name, scenario)
+    return curves, file
+
+
+def own_curves(run: Run) -> OwnCurves:
+    """The run's own curves. The file is small, and is read by each stage that needs it."""
+    curves, file = load_curves(run.scenario)
+    if file and ("curves", file.path) not in run.log.inputs:
+        run.log.read("curves", [file.path], file.warnings)
+    return curves
+
+
+def own_types(run: Run, names: pd.Series) -> pd.Series:
+    """For each name, the type that the user's curves know it as; missing where they do not."""
+    known = pd.Series(sorted({name for hazard, name in own_curves(run) if hazard in _COLUMNS}), dtype="str")
+    if known.empty:
+        return pd.Series(index=names.index, dtype="str")
+    return type_keys(names).map(dict(zip(type_keys(known), known, strict=True))).astype("str")
+
+
+def _chosen(curves: OwnCurves, facilities: pd.DataFrame, hazard: str) -> tuple[list[str], np.ndarray]:
+    """The types with a curve, and each facility's among them or −1: by the type it gave, else the one it got."""
+    names = pd.Index([name for kind, name in curves if kind == hazard], dtype="str")
+    given, resolved = (
+        np.append(names.get_indexer(facilities[column].cat.categories), -1)[facilities[column].cat.codes]
+        for column in ("own_type", "facility_type")
+    )
+    return list(names), np.where(given >= 0, given, resolved)
+
+
+def has_own_curve(run: Run, facilities: pd.DataFrame, hazard: str) -> np.ndarray:
+    return _chosen(own_curves(run), facilities, hazard)[1] >= 0
+
+
+def show_curve(run: Run, curve: Curve, n_features: int, own: bool = False) -> None:
+    x = curve.intensities()
+    entry = {"hazard": curve.hazard, "name": curve.name, "unit": curve.unit, "n_features": int(n_features)}
+    run.summary.setdefault("curves", []).append(
+        entry | {"x": x.tolist(), "p": curve(x).round(6).tolist(), "own": own}
+    )
+
+
+def use_curve(run: Run, curve: Curve, intensities: np.ndarray, show: bool = True) -> np.ndarray:
+    """The probabilities from one of the user's curves, with its use counted in the summary."""
+    run.summary.setdefault("own_curves", {}).setdefault(curve.hazard, {})[curve.name] = len(intensities)
+    if show:
+        show_curve(run, curve, len(intensities), own=True)
+    file = run.scenario.curves.source and run.scenario.curves.source.name
+    run.log.assume(
+        f"The {curve.hazard} curves in {file} replace the built-in ones for their types, whatever a member's size or design.",
+        f"{file}의 {curve.hazard} 취약도 곡선은 해당 유형의 규모나 설계값과 관계없이 내장 곡선을 대신합니다.",
+    )
+    return curve.function(intensities)
 
 
 def apply_curves(run: Run, facilities: pd.DataFrame) -> None:
-    pass
+    if not (curves := own_curves(run)):
+        return
+    for hazard, (intensity, result) in _COLUMNS.items():
+        names, chosen = _chosen(curves, facilities, hazard)
+        if intensity not in facilities or not names:
+            continue
+        p_fail = (
+            facilities[result].to_numpy(copy=True) if result in facilities else np.full(len(chosen), np.nan)
+        )
+        counts = np.bincount(chosen + 1)[1:]
+        for rank, code in enumerate(np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]):
+            rows = np.flatnonzero(chosen == code)
+            x = facilities[intensity].to_numpy()[rows]
+            p_fail[rows] = use_curve(run, curves[hazard, names[code]], x, show=rank < MOST_SHOWN)
+        facilities[result] = p_fail
+    if "own_curves" not in run.summary:
+        offered = ", ".join(f"{name} ({hazard})" for hazard, name in list(curves)[:5])
+        run.log.warn(
+            f"None of your curves was used: no facility_type and hazard of this run match them. They begin {offered}.",
+            f"사용자 곡선과 일치하는 facility_type과 재해가 없어 하나도 쓰지 않았습니다. 곡선: {offered}",
+        )

@@ -6,18 +6,36 @@ import pandas as pd
 from cinderfall._errors import InputError
 from cinderfall.attributes import mark_assumed
 from cinderfall.fragility.catalogue import catalogue, catalogue_ids, greenhouse_resistance_kpa
+from cinderfall.fragility.loads import PLAUSIBLE
 from cinderfall.runner.context import Run
+from cinderfall.runner.curves import own_types
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
 
 _NO_TYPE = Problem(
     Text("facility type is missing or not in the catalogue", "시설 규격이 없거나 목록에 없음"),
-    Text("kept, with NULL probabilities", "확률을 NULL로 두고 유지"),
+    Text("kept, with NULL for each probability that needs a type", "규격이 필요한 확률은 NULL로 두고 유지"),
 )
-_NOT_POSITIVE = Problem(Text("design_snow_mm is negative", "design_snow_mm 값이 음수"), TREATED_AS_UNKNOWN)
 _SHED_DEPTH = Problem(
     Text("design_snow_mm is given for a shed", "축사에 design_snow_mm 값이 있음"),
     Text("ignored; the shed's type decides", "무시하고 축사 유형의 값을 사용"),
 )
+
+
+def flag_values(run: Run, frame: pd.DataFrame, problem: Problem, rows: pd.Series, column: str) -> None:
+    """List these facilities in ``data_issues``, each with its value of ``column``."""
+    if rows.any():
+        finding = Finding(problem, np.flatnonzero(rows), frame.loc[rows, column].to_numpy())
+        run.log.flag("facilities", frame, "facility_id", finding)
+
+
+def plausible(run: Run, frame: pd.DataFrame, column: str, used: pd.Series | bool = True) -> pd.Series:
+    """The column without its mistakes, which are flagged where they are ``used``. Zero means unknown."""
+    low, high = PLAUSIBLE[column]
+    values = frame[column]
+    issue = Text(f"{column} is not from {low:g} to {high:g}", f"{column} 값이 {low:g}~{high:g} 범위 밖")
+    wrong = ((values < low) | (values > high)) & (values != 0)
+    flag_values(run, frame, Problem(issue, TREATED_AS_UNKNOWN), wrong & used, column)
+    return values.where(values.between(low, high))
 
 
 def _default_type(run: Run, kind: str) -> str:
@@ -31,22 +49,23 @@ def _default_type(run: Run, kind: str) -> str:
 
 
 def resolve_types(run: Run, frame: pd.DataFrame) -> None:
-    """Set ``facility_type``, ``kind``, ``design_snow_mm`` and ``resistance_kpa``.
+    """Set ``facility_type``, ``kind``, ``design_snow_mm``, ``design_wind_ms`` and ``resistance_kpa``.
 
-    A greenhouse's own design depth wins over its type's, and makes a facility of no known type a greenhouse.
+    A facility's own design values win over its type's, and a design depth makes one of no known type a
+    greenhouse. A type outside the catalogue is kept if the user has a curve for it; ``own_type`` names it.
     """
-
-    def flag(problem: Problem, rows: pd.Series, column: str) -> None:
-        finding = Finding(problem, np.flatnonzero(rows), frame.loc[rows, column].to_numpy())
-        run.log.flag("facilities", frame, "facility_id", finding)
-
-    flag(_NOT_POSITIVE, frame["design_snow_mm"] < 0, "design_snow_mm")
-    depth = frame["design_snow_mm"].where(frame["design_snow_mm"] > 0)
-    types = catalogue_ids(frame["facility_type"])
-    types = types.mask(types.isna() & depth.notna(), "greenhouse")
-    flag(_NO_TYPE, types.isna(), "facility_type")
-    for kind, vague in (("greenhouse", (types == "greenhouse") & depth.isna()), ("shed", types == "shed")):
-        types = types.mask(vague, default := _default_type(run, kind))
+    depth = plausible(run, frame, "design_snow_mm")
+    codes, names = pd.factorize(frame["facility_type"])
+    given = pd.Series(names, dtype="str")
+    table = catalogue()
+    rows = np.append(table.index.get_indexer(catalogue_ids(given)), -1)[codes]
+    frame["own_type"] = own = pd.Categorical(own_types(run, given)).take(codes, allow_fill=True)
+    unlisted = rows < 0
+    rows[unlisted & depth.notna()] = table.index.get_loc("greenhouse")
+    flag_values(run, frame, _NO_TYPE, frame["own_type"].isna() & (rows < 0), "facility_type")
+    for kind in ("greenhouse", "shed"):
+        vague = (rows == table.index.get_loc(kind)) & (depth.isna() | (kind == "shed"))
+        rows[vague] = table.index.get_loc(default := _default_type(run, kind))
         mark_assumed(frame, "facility_type", vague)
         if vague.any():
             run.log.assume(
@@ -54,11 +73,18 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
                 f"규격을 알 수 없는 시설({kind}) {vague.sum():,}개는 {default} 규격으로 보았습니다.",
             )
 
-    frame["facility_type"] = pd.Categorical(types)
-    standard = catalogue().reindex(types).reset_index()
-    frame["kind"] = pd.Categorical(standard["kind"], ["greenhouse", "shed", "tank"])
-    flag(_SHED_DEPTH, (frame["kind"] == "shed") & depth.notna(), "design_snow_mm")
-    frame["design_snow_mm"] = depth.where(frame["kind"] == "greenhouse").fillna(standard["design_snow_mm"])
-    frame["resistance_kpa"] = pd.Series(greenhouse_resistance_kpa(frame["design_snow_mm"])).fillna(
-        standard["resistance_kpa"]
+    def standard(column: str) -> pd.Series:
+        return pd.Series(np.append(table[column], np.nan)[rows], frame.index)
+
+    types = table.index.append(own.categories.difference(table.index))
+    used = np.where(unlisted & own.notna(), np.append(types.get_indexer(own.categories), -1)[own.codes], rows)
+    named = pd.Categorical.from_codes(used, types).set_categories(
+        types[np.unique(used[used >= 0])].sort_values()
     )
+    frame["facility_type"] = named
+    frame["kind"] = pd.Categorical(table["kind"], ["greenhouse", "shed", "tank"]).take(rows, allow_fill=True)
+    flag_values(run, frame, _SHED_DEPTH, (frame["kind"] == "shed") & depth.notna(), "design_snow_mm")
+    frame["design_snow_mm"] = depth.where(frame["kind"] == "greenhouse").fillna(standard("design_snow_mm"))
+    frame["design_wind_ms"] = plausible(run, frame, "design_wind_ms").fillna(standard("design_wind_ms"))
+    own_resistance = greenhouse_resistance_kpa(frame["design_snow_mm"].to_numpy())
+    frame["resistance_kpa"] = np.where(np.isnan(own_resistance), standard("resistance_kpa"), own_resistance)

@@ -1,19 +1,30 @@
 """Building roofs under ash."""
 
+import numpy as np
 import pandas as pd
 
 from cinderfall.attributes import mark_assumed
+from cinderfall.fragility.curves import curve
 from cinderfall.fragility.roofs import roof_class, roof_failure
 from cinderfall.runner.context import Run
+from cinderfall.runner.curves import own_curves, show_curve, use_curve
 
 
 def run_roofs(run: Run, buildings: pd.DataFrame) -> None:
     if "ash_kpa" not in buildings:
         return
     buildings["roof_class"] = classes = roof_class(buildings)
-    buildings["p_roof_ash"] = roof_failure(
-        buildings["ash_kpa"].to_numpy(), classes, run.scenario.ash.roof_dispersion
-    )
+    load_kpa = buildings["ash_kpa"].to_numpy()
+    p_fail = roof_failure(load_kpa, classes, run.scenario.ash.roof_dispersion)
+    counts = buildings["roof_class"].value_counts(sort=False).to_dict()
+    own = own_curves(run)
+    for name, count in counts.items():
+        if count and ("roof_ash", name) in own:
+            rows = np.flatnonzero(classes == name)
+            p_fail[rows] = use_curve(run, own["roof_ash", name], load_kpa[rows])
+        elif count:
+            show_curve(run, curve("roof_ash", name, scenario=run.scenario), count)
+    buildings["p_roof_ash"] = p_fail
     mark_assumed(buildings, "roof", buildings["roof"].isna())
     run.log.assume(
         "Roof strength is inferred from structure and roof type. With no roof on record, a concrete building "
@@ -22,7 +33,7 @@ def run_roofs(run: Run, buildings: pd.DataFrame) -> None:
         "조적조와 구조 미상 건물은 약한 지붕으로 보았습니다.",
     )
     run.summary["roofs"] = {
-        "classes": buildings["roof_class"].value_counts(sort=False).to_dict(),
+        "classes": counts,
         "expected_collapses": buildings["p_roof_ash"].sum(min_count=1),
         "n_no_hazard": buildings["p_roof_ash"].isna().sum(),
     }

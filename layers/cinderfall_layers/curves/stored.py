@@ -1,0 +1,78 @@
+"""A fragility curve as a file holds it, and the checks that every format shares."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.hazards.units import UNITS, conversion
+from cinderfall_layers.tables import name_key
+
+_HAZARDS = {
+    "ash": "ash", "화산재": "ash", "snow": "snow", "적설": "snow", "wind": "wind", "풍속": "wind",
+    "pga": "pga", "quake": "pga", "지진": "pga", "roofash": "roof_ash",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class StoredCurve:
+    """``parameters`` are (median, dispersion) for the ``model`` lognormal, (shape, scale, location) for gev,
+    and (intensities, probabilities) for table.
+
+    The curve's own intensities are in steps of ``unit_size`` × ``unit``. They are held within ``limits``,
+    and those below ``no_damage_limit`` do no damage.
+    """
+
+    name: str
+    hazard: str
+    limit_state: str
+    model: str
+    parameters: tuple[Any, ...]
+    unit: str
+    unit_size: float
+    limits: tuple[float, float] = (0.0, math.inf)
+    no_damage_limit: float = 0.0
+
+
+def hazard_named(text: str) -> str | None:
+    return _HAZARDS.get(name_key(text))
+
+
+def unit_of(hazard: str, unit: str | None, place: str, path: Path | None) -> tuple[str, float]:
+    """The standard unit of this kind, and how many of it make one ``unit``."""
+    kind = "ash" if hazard == "roof_ash" else hazard
+    try:
+        return conversion(kind, unit, path)
+    except LayerError:
+        cause = (
+            f"{place}: {unit!r} is not a unit of {hazard}." if unit else f"{place} does not state its unit."
+        )
+        remedy = f"Give one of {', '.join(UNITS[kind])}{'' if unit else ' in the file, or set curves.unit'}."
+        raise LayerError(cause, remedy, path) from None
+
+
+def _fault(model: str, parameters: tuple[Any, ...]) -> str | None:
+    numbers = [*parameters[0], *parameters[1]] if model == "table" else parameters
+    if not all(map(math.isfinite, numbers)):
+        return "a value is missing or is not a number"
+    if model != "table":
+        positive = parameters if model == "lognormal" else parameters[1:2]
+        return None if min(positive) > 0 else "its median, spread or scale is not above zero"
+    x, p = parameters
+    if len(x) != len(p) or len(x) < 2:
+        return "it needs two or more intensities, each with a probability"
+    if x[0] < 0 or any(b <= a for a, b in pairwise(x)):
+        return "its intensities repeat, fall or are negative"
+    if not all(0 <= value <= 1 for value in p):
+        return "a probability is not from 0 to 1"
+    return (
+        "its probability falls as the intensity rises" if any(b < a - 1e-6 for a, b in pairwise(p)) else None
+    )
+
+
+def checked(curve: StoredCurve, place: str, path: Path) -> StoredCurve:
+    if fault := _fault(curve.model, curve.parameters):
+        raise LayerError(f"{place} is not valid: {fault}.", "Mend that curve.", path)
+    return curve

@@ -1,0 +1,91 @@
+"""Curves in a table: one row for a lognormal or GEV curve, or one for each point of a tabulated one."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, unit_of
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.output.atomic import staged
+from cinderfall_layers.tables import name_key, read_table
+from cinderfall_layers.values import as_number
+
+FORMAT_VERSION = 1
+_PARAMETERS = {
+    "lognormal": ["median", "dispersion"],
+    "gev": ["shape", "scale", "location"],
+    "table": ["intensity", "p_fail"],
+}
+_NUMBERS = [column for columns in _PARAMETERS.values() for column in columns]
+_OPTIONAL = ["unit", "model", "limit_state", "format_version", *_NUMBERS]
+_ALIASES = {"probability": "p_fail", "beta": "dispersion", "name": "facility_type", "type": "facility_type"}
+_FORMULA = ("=", "+", "-", "@")
+
+
+def _model(rows: pd.DataFrame, place: str, path: Path) -> str:
+    stated = {name_key(text).replace("tabulated", "table") for text in rows["model"].dropna()}
+    models = stated or {
+        model for model, columns in _PARAMETERS.items() if rows[columns].notna().any(axis=None)
+    }
+    if len(models) != 1 or not models <= _PARAMETERS.keys():
+        raise LayerError(
+            f"{place} is not of one known model.",
+            "Give median and dispersion (model lognormal); shape, scale and location (gev); or rows of intensity "
+            "and p_fail (table). Where a row has several, name one in the column model.",
+            path,
+        )
+    return models.pop()
+
+
+def _curve(rows: pd.DataFrame, unit: str | None, path: Path) -> StoredCurve:
+    first = rows.iloc[0]
+    place = f"The curve for {first['facility_type']} in line {rows.index[0]}"
+    model = _model(rows, place, path)
+    if (model != "table" and len(rows) > 1) or rows["unit"].nunique() > 1:
+        raise LayerError(
+            f"{place} is given twice, or in two units.", "Keep one, or add a column limit_state.", path
+        )
+    values = pd.DataFrame({column: as_number(rows[column]) for column in _PARAMETERS[model]})
+    if model == "table":
+        parameters = tuple(tuple(column) for _, column in values.sort_values("intensity").items())
+    else:
+        parameters = tuple(values.iloc[0].tolist())
+    scale = unit_of(first["hazard"], next(iter(rows["unit"].dropna()), unit), place, path)
+    curve = StoredCurve(
+        first["facility_type"], first["hazard"], first["limit_state"], model, parameters, *scale
+    )
+    return checked(curve, place, path)
+
+
+def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
+    table = read_table(path, ["facility_type", "hazard"], optional=_OPTIONAL, aliases=_ALIASES, numbered=True)
+    table = table.reindex(columns=["facility_type", "hazard", *_OPTIONAL]).astype("str")
+    if (as_number(table["format_version"].dropna()) != FORMAT_VERSION).any():
+        cause = f"This file is not in version {FORMAT_VERSION} of the curve format."
+        raise LayerError(cause, "Update Cinderfall, or export the curves again.", path)
+    hazards = table["hazard"].map(hazard_named, na_action="ignore")
+    if (wrong := hazards.isna() | table["facility_type"].isna()).any():
+        raise LayerError(
+            f"Line {wrong.idxmax()} has no facility_type, or no known hazard.",
+            "Give a type in every row, and ash, snow, wind, pga or roof_ash.",
+            path,
+        )
+    names = table["facility_type"].str.replace(r"^'(?=[=+@-])", "", regex=True)
+    table = table.assign(facility_type=names, hazard=hazards, limit_state=table["limit_state"].fillna(""))
+    curves = table.groupby(["facility_type", "hazard", "limit_state"], sort=False)
+    return [_curve(rows, unit, path) for _, rows in curves]
+
+
+def curve_table_text(table: pd.DataFrame) -> str:
+    """CSV that ``read_curves`` reads back. A name that a spreadsheet would take for a formula gets an apostrophe."""
+    names = table["facility_type"]
+    table = table.assign(facility_type=names.mask(names.str.startswith(_FORMULA), "'" + names))
+    return table.assign(format_version=FORMAT_VERSION).to_csv(
+        index=False, float_format="%.8g", lineterminator="\n"
+    )
+
+
+def write_curve_table(table: pd.DataFrame, path: Path) -> None:
+    """With a byte-order mark, without which Excel garbles Korean."""
+    with staged(path.absolute().parent) as stage:
+        (stage / path.name).write_text(curve_table_text(table), "utf-8-sig")
