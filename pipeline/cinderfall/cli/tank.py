@@ -1,5 +1,106 @@
 """``cinderfall fragility tank``."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-def tank() -> None:
-    raise NotImplementedError
+import typer
+
+from cinderfall import InputError
+from cinderfall.cli.options import _overrides
+
+if TYPE_CHECKING:
+    from cinderfall.fragility.tanks import TankCurves, TankModel
+
+
+def _print_results(model: "TankModel", curves: "TankCurves", synthetic: bool, pga_g: float) -> None:
+    print(f"Tank {model.tank}")
+    sloshing = "".join(f"; sloshing period {period:.2f} s" for period in model.sloshing_periods_s[:1])
+    print(
+        f"First mode {model.frequencies_hz[0]:.2f} Hz{sloshing}; stress at rest {model.static_stress_mpa.max():.0f} MPa"
+    )
+    print(f"Records: {len(curves.av_classes)}{', all synthetic' if synthetic else ''}\n")
+    print(f"{'PGA/PGV class':<14}{'records':>8}{'median (g)':>12}{'dispersion':>12}{f'P at {pga_g:g} g':>14}")
+    for name in (*curves.classes, "mean"):
+        median_g, dispersion = curves.lognormal(name)
+        count = curves.av_classes.count(name) or len(curves.av_classes)
+        print(f"{name:<14}{count:>8}{median_g:>12.3f}{dispersion:>12.3f}{curves.p_fail(pga_g, name):>14.4f}")
+
+
+def tank(
+    diameter_m: Annotated[float, typer.Option(metavar="M", help="The tank's diameter.")],
+    height_m: Annotated[float, typer.Option(metavar="M", help="The height of its wall.")],
+    wall_thickness_mm: Annotated[
+        str,
+        typer.Option(metavar="MM", help='One thickness, or each course\'s from the bottom up: "14 12 10 8".'),
+    ],
+    fill_height_m: Annotated[
+        float | None, typer.Option(metavar="M", help="The depth of liquid; by default 90 % of the height.")
+    ] = None,
+    liquid_density: Annotated[
+        float | None, typer.Option(metavar="KG/M3", help="By default 680, which is gasoline.")
+    ] = None,
+    records: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Strong-motion records; by default synthetic ones.")
+    ] = None,
+    pga_g: Annotated[float, typer.Option(metavar="G", help="The PGA at which the stress is drawn.")] = 0.4,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE",
+            help="A .png, .svg or .pdf figure, or a .csv table; may be repeated. By default tank.png.",
+        ),
+    ] = None,
+    scenario: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the [tanks] settings from it.")
+    ] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="A setting, such as tanks.yield_mpa=355."),
+    ] = None,
+    lang: Annotated[str | None, typer.Option(metavar="en|ko", help="The language of the figure.")] = None,
+) -> None:
+    """Plot one tank's fragility curves and its stress up the wall."""
+    from cinderfall.fragility.tanks import Tank, TankModel
+    from cinderfall.runner.executor import Executor
+    from cinderfall.runner.log import Log
+    from cinderfall.runner.scenario_file import load_scenario
+    from cinderfall.runner.tank_figure import curve_table, tank_figure
+    from cinderfall.runner.tank_rows import parse_courses
+    from cinderfall.runner.tank_study import TankStudy
+    from cinderfall_layers.output.figures import save_figure
+
+    overrides = _overrides({"lang": lang}, assignments or []) | (
+        {"tanks.records": records} if records else {}
+    )
+    settings, log = load_scenario(scenario, overrides), Log()
+    given = settings.tanks
+    if not (courses := parse_courses(wall_thickness_mm)):
+        raise InputError(
+            f"--wall-thickness-mm cannot be {wall_thickness_mm!r}.",
+            'Give one number, or the courses from the thickest at the bottom up, as in "14 12 10 8".',
+        )
+    if not 0 <= pga_g <= 10:
+        raise InputError(f"--pga-g cannot be {pga_g:g}.", "Give it in g, from 0 to 10.")
+    depth_m = height_m * given.default_fill_ratio if fill_height_m is None else fill_height_m
+    density = given.default_liquid_density if liquid_density is None else liquid_density
+    design = Tank(diameter_m, height_m, depth_m, courses, density)
+    study = TankStudy.of(given, log)
+    if isinstance(curves := study.curves([design], Executor(), lambda *_: None)[design], InputError):
+        raise curves
+    model, table = TankModel(design, study.analysis), curve_table(curves, given.hazus_damage_state)
+    _print_results(model, curves, study.synthetic, pga_g)
+    for warning in log.warnings:
+        print(f"Warning: {warning.say(settings.lang)}")
+    for path in out or [Path("tank.png")]:
+        if path.suffix.lower() == ".csv":
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                table.to_csv(path, float_format="%.6g")
+            except OSError as error:
+                cause = f"The table could not be written ({error.strerror})."
+                raise InputError(
+                    cause, "Close it in other programs, or choose another name.", path
+                ) from error
+        else:
+            save_figure(tank_figure(model, study.records, curves, table, pga_g, settings.lang), path)
+        print(f"Wrote {path}")

@@ -1,0 +1,247 @@
+"""Strong-motion records: PEER AT2, ESM ASCII, K-NET and KiK-net, and one or two columns of numbers.
+
+The layout is recognised by content. Plain columns are taken to be in g.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from cinderfall_layers.errors import LayerError
+from cinderfall_layers.notes import Text
+from cinderfall_layers.tables import read_table
+from cinderfall_layers.text import read_text, reading
+from cinderfall_layers.values import as_number
+
+__all__ = ["Accelerogram", "RecordFolder", "read_records"]
+
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+_STARTS_WITH_NUMBER = re.compile(rf"""\s*["']?{_NUMBER}(?:["']?(?:[\s,;]|$)|-[\d.])""")
+_SIGN_AFTER_DIGIT = re.compile(r"(?<=\d)-")  # fixed-width fields run together
+_STATED_STEP = re.compile(rf"\b(?:dt|dt_s|time[ _]step)\b\s*(?:\(s\))?\s*[=:,]?\s*({_NUMBER})\s*(ms)?", re.I)
+_VERTICAL = re.compile(r"U-D|[36]|[A-Z]{2}Z|UP|DOWN|DWN|UD|V|VER|VRT|VERT|Z", re.I)
+_TO_G = {"g": 1.0, "m/s2": 1 / 9.80665, "cm/s2": 1 / 980.665, "gal": 1 / 980.665}
+_INDEX = "index.csv"
+_LEAST_SAMPLES = 50
+_DOCUMENTS = {
+    ".md",
+    ".pdf",
+    ".htm",
+    ".html",
+    ".png",
+    ".jpg",
+    ".xlsx",
+    ".docx",
+    ".hwp",
+    ".zip",
+    ".gz",
+    ".ini",
+    ".db",
+}
+_NO_RECORD = Text("not a record", "지진기록이 아님")
+_NOT_ACCELERATION = Text("not an acceleration history", "가속도 시간이력이 아님")
+_NOT_HORIZONTAL = Text("vertical component", "연직 성분")
+
+
+@dataclass(frozen=True, eq=False)
+class Accelerogram:
+    """One horizontal component, named after its file."""
+
+    name: str
+    acceleration_g: np.ndarray = field(repr=False)
+    dt_s: float
+
+
+@dataclass(frozen=True)
+class RecordFolder:
+    """The ``records`` in order of name, the ``files`` that were used, and ``warnings`` about the others."""
+
+    records: tuple[Accelerogram, ...]
+    files: tuple[Path, ...]
+    warnings: tuple[Text, ...]
+
+
+class _Unsuitable(Exception):
+    """A sound file that is no horizontal accelerogram. The argument says what it is."""
+
+
+class _File:
+    """The lines before the first that starts with a number are the ``header``."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.lines = path, read_text(path).split("\n")
+        self.start = next((k for k, line in enumerate(self.lines) if _STARTS_WITH_NUMBER.match(line)), None)
+        self.header = "\n".join(self.lines[: self.start])
+
+    def stated(self, pattern: str, what: str) -> re.Match[str]:
+        if not (found := re.search(pattern, self.header, re.I | re.M)):
+            raise LayerError(f"The header does not give the {what}.", "Download the record again.", self.path)
+        return found
+
+    def rows(self, decimal_comma: bool = False) -> list[list[float]]:
+        rows = []
+        for number, line in list(enumerate(self.lines, 1))[self.start :] if self.start is not None else ():
+            text = _SIGN_AFTER_DIGIT.sub(" -", line.partition("#")[0].replace("−", "-"))
+            cells = re.findall(r"""[^\s,;"']+""", text.replace(",", ".") if decimal_comma else text)
+            if wrong := [cell for cell in cells if not re.fullmatch(_NUMBER, cell)]:
+                cause = f"Line {number} holds {wrong[0][:30]!r}, which is not a number."
+                raise LayerError(cause, "Mend that line, or move the file out of the folder.", self.path)
+            if cells:
+                rows.append([float(cell.lower().replace("d", "e")) for cell in cells])
+        return rows
+
+    def samples(self, promised: float) -> np.ndarray:
+        """The header's count may be off by the padding of one line, but no more."""
+        rows = self.rows()
+        values = np.array([value for row in rows for value in row])
+        if not promised - 1 <= len(values) <= promised + max(map(len, rows), default=0):
+            cause = f"The header promises {promised:,.0f} samples, but the file has {len(values):,}."
+            raise LayerError(cause, "Download the record again.", self.path)
+        return values
+
+
+def _peer(file: _File) -> tuple[np.ndarray, float]:
+    if re.search(r"^\s*(VELOCITY|DISPLACEMENT)", file.header, re.I | re.M):
+        raise _Unsuitable(_NOT_ACCELERATION)
+    title = [line for line in file.lines[:8] if line.strip()][1]  # event, date, station, component
+    if (
+        _VERTICAL.fullmatch(component := title.split("(")[0].rpartition(",")[2].strip())
+        and not component.isdigit()
+    ):
+        raise _Unsuitable(_NOT_HORIZONTAL)
+    # The newer header is "NPTS= 2000, DT= .01 SEC"; the older "2000 .01 NPTS, DT".
+    file.start = next(k for k, line in enumerate(file.lines) if "NPTS" in line.upper()) + 1
+    file.header = file.lines[file.start - 1]
+    count, dt_s = file.stated(rf"(\d+)[^\d.]+({_NUMBER})", "number of samples and time step").groups()
+    return file.samples(int(count)), float(dt_s)
+
+
+def _esm(file: _File) -> tuple[np.ndarray, float]:
+    if file.stated(r"^\s*DATA_TYPE:(.*)", "data type")[1].strip().upper() != "ACCELERATION":
+        raise _Unsuitable(_NOT_ACCELERATION)
+    if _VERTICAL.fullmatch(file.stated(r"^\s*STREAM:(.*)", "component")[1].strip()):
+        raise _Unsuitable(_NOT_HORIZONTAL)
+    unit = file.stated(r"^\s*UNITS:\s*(g|gal|cm/s\^?2|m/s\^?2)\s*$", "unit")[1].lower().replace("^", "")
+    values = file.samples(int(file.stated(r"^\s*NDATA:\s*(\d+)", "number of samples")[1]))
+    return values * _TO_G[unit], float(file.stated(rf"SAMPLING_INTERVAL_S:\s*({_NUMBER})", "time step")[1])
+
+
+def _knet(file: _File) -> tuple[np.ndarray, float]:
+    if _VERTICAL.fullmatch(file.stated(r"^\s*Dir\.(.*)", "direction")[1].strip()):  # KiK-net numbers them
+        raise _Unsuitable(_NOT_HORIZONTAL)
+    rate = int(file.stated(r"Sampling Freq\(Hz\)\s*([1-9]\d*)", "sampling rate")[1])
+    gal, counts = file.stated(rf"Scale Factor\s*({_NUMBER})\(gal\)/([1-9]\d*)", "scale factor").groups()
+    values = file.samples(rate * float(file.stated(rf"Duration Time\(s\)\s*({_NUMBER})", "duration")[1]))
+    return (values - values.mean()) * float(gal) / int(counts) * _TO_G["gal"], 1 / rate
+
+
+def _time_step(times: np.ndarray, path: Path) -> float:
+    dt_s = (times[-1] - times[0]) / (len(times) - 1)
+    if not (uneven := np.abs(np.diff(times) - dt_s) >= 0.3 * dt_s).any():  # printed times are rounded
+        return float(f"{dt_s:.10g}")
+    raise LayerError(
+        f"The first column is not time in even steps: look after {times[uneven.argmax()]:g}.",
+        "Give time in seconds and then acceleration, with no row missing.",
+        path,
+    )
+
+
+def _columns(file: _File, listed_s: float | None, default_s: float | None) -> tuple[np.ndarray, float]:
+    if file.start is None or sum(map(bool, map(_STARTS_WITH_NUMBER.match, file.lines))) < _LEAST_SAMPLES:
+        raise _Unsuitable(_NO_RECORD)
+    # Commas are decimal where there is no point, and something else, or nothing, parts the columns.
+    body = "\n".join(line.partition("#")[0] for line in file.lines[file.start :])
+    comma = "." not in body and not re.search(r",\d*,|,[\s\"'-]", body)
+    rows = file.rows(decimal_comma=comma)
+    if (widths := set(map(len, rows))) not in ({1}, {2}):
+        raise LayerError(
+            f"The rows hold {' or '.join(map(str, sorted(widths)))} numbers.",
+            "Give acceleration alone, or time and acceleration, in every row; one component to a file.",
+            file.path,
+        )
+    values = np.array(rows)
+    if widths == {2}:
+        return values[:, 1], _time_step(values[:, 0], file.path)
+    stated = _STATED_STEP.search(re.sub(r"(?<=\d),(?=\d)", ".", file.header))
+    if (dt_s := float(stated[1]) / (1000 if stated[2] else 1) if stated else listed_s or default_s) is None:
+        raise LayerError(
+            "The record has one column and does not state its time step.",
+            "Set tanks.record_dt_s, start the file with a line such as dt = 0.01, or list it in an INDEX.csv "
+            "beside it with the columns file and dt_s.",
+            file.path,
+        )
+    return values[:, 0], dt_s
+
+
+def _read(path: Path, listed_s: float | None, default_s: float | None) -> Accelerogram:
+    if path.suffix.lower() in _DOCUMENTS:
+        raise _Unsuitable(_NO_RECORD)
+    file = _File(path)
+    if re.search(r"^\s*SAMPLING_INTERVAL_S:", file.header, re.M):
+        values, dt_s = _esm(file)
+    elif re.match(r"\s*Origin Time", file.header):
+        values, dt_s = _knet(file)
+    elif re.search(
+        r"TIME (SERIES|HISTORY).*\s+.*NPTS", "\n".join(line[:200] for line in file.lines[:8]), re.I
+    ):
+        values, dt_s = _peer(file)
+    else:
+        values, dt_s = _columns(file, listed_s, default_s)
+    return Accelerogram(path.name, values, dt_s)
+
+
+def _listed_steps(index: Path) -> dict[str, float]:
+    table = read_table(index, ("file", "dt_s"), numbered=True).dropna(subset=["file", "dt_s"])
+    steps = pd.Series(as_number(table["dt_s"]), table.index)
+    if len(wrong := steps.index[~(steps > 0)]):
+        cause = f"On line {wrong[0]}, dt_s cannot be {table.loc[wrong[0], 'dt_s']!r}."
+        raise LayerError(cause, "Give the time step in seconds.", index)
+    return dict(zip(table["file"].str.casefold(), steps, strict=True))
+
+
+def read_records(path: str | Path, dt_s: float | None = None) -> RecordFolder:
+    """Every horizontal accelerogram in a folder and its subfolders, or the one in a file.
+
+    A one-column file takes its time step from a header line ``dt = 0.01``, else from an ``INDEX.csv`` beside
+    it with the columns ``file`` and ``dt_s``, else from ``dt_s``. A damaged record raises ``LayerError``.
+    """
+    top = Path(path).expanduser()
+    if not top.exists():
+        raise LayerError(
+            "The folder does not exist.", "Check the path; put it in quotes if it has spaces.", path
+        )
+    with reading(path):
+        nearby = sorted(top.rglob("*") if top.is_dir() else top.parent.iterdir(), key=Path.as_posix)
+    found = [
+        file
+        for file in (nearby if top.is_dir() else [top])
+        if file.is_file() and not any(part.startswith((".", "~$")) for part in file.relative_to(top).parts)
+    ]
+    indexes = [file for file in nearby if file.name.casefold() == _INDEX]
+    steps = {index.parent: _listed_steps(index) for index in indexes}
+    records, used = [], []
+    passed: dict[Text, list[str]] = {}
+    for file in found:
+        if file not in indexes:
+            try:
+                records.append(_read(file, steps.get(file.parent, {}).get(file.name.casefold()), dt_s))
+                used.append(file)
+            except _Unsuitable as reason:
+                passed.setdefault(reason.args[0], []).append(file.name)
+    if not records:
+        raise LayerError(
+            "There is no horizontal accelerogram here.",
+            "Give a folder of unzipped PEER AT2, ESM or K-NET files, or of text files with one or two columns.",
+            path,
+        )
+    warnings = (
+        Text(
+            f"Not used for tanks ({why.en}): {', '.join(names)}.",
+            f"탱크 해석에서 제외({why.ko}): {', '.join(names)}.",
+        )
+        for why, names in passed.items()
+    )
+    return RecordFolder(tuple(records), (*used, *indexes), tuple(warnings))

@@ -1,0 +1,125 @@
+"""From the facility rows to tanks that can be analysed."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from cinderfall._errors import InputError
+from cinderfall.attributes import mark_assumed
+from cinderfall.fragility.tanks import Tank
+from cinderfall.fragility.tanks.tank import check_sizes
+from cinderfall.runner.context import Run
+from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
+
+TAKES_HAZUS = Text("given the Hazus curve", "Hazus 곡선 적용")
+_IMPOSSIBLE = Problem(Text("tank dimensions are impossible", "탱크 제원이 불가능한 값"), TAKES_HAZUS)
+_NOT_YES_OR_NO = Problem(
+    Text("anchored is neither yes nor no", "anchored 값이 예/아니오가 아님"), TREATED_AS_UNKNOWN
+)
+_NOT_COURSES = Problem(
+    Text(
+        "course_thickness_mm is not a list of thicknesses from the bottom up",
+        "course_thickness_mm 값이 아래 단부터의 두께 목록이 아님",
+    ),
+    TREATED_AS_UNKNOWN,
+)
+_SPECIFIC_GRAVITY = Problem(
+    Text("liquid_density is a specific gravity, not kg/m³", "liquid_density 값이 kg/m³가 아닌 비중"),
+    Text("multiplied by 1,000", "1,000을 곱해 사용"),
+)
+_EMPTY = Problem(
+    Text("fill_height_m is 0", "fill_height_m 값이 0"),
+    Text("analysed as empty; leave it blank if it is unknown", "빈 탱크로 해석(모르면 빈칸으로 두십시오)"),
+)
+_YES = "yes y true t 1 1.0 o ○ anchored 예 네 유 있음 정착 고정"
+_NO = "no n false f 0 0.0 x × unanchored notanchored selfanchored 아니오 아니요 무 없음 비정착 미정착 비고정"
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+
+
+def parse_courses(text: str) -> tuple[float, ...] | None:
+    """Thicknesses such as "14 12 10" or "14, 12, 10 mm"; None unless the lowest course is the thickest."""
+    bare = re.sub(r"mm|[\[\](){}]", "", unicodedata.normalize("NFKC", text).lower()).strip()
+    if re.search(r"\d[\s;/]+\d", bare):  # the list has another separator, so this comma is decimal
+        bare = re.sub(r"(?<=\d),(?=\d)", ".", bare)
+    cells = re.findall(r"[^\s,;/|]+", bare)
+    if not cells or not all(re.fullmatch(r"\d+\.?\d*", cell) for cell in cells):
+        return None
+    courses = tuple(map(float, cells))
+    return courses if courses[0] == max(courses) else None
+
+
+def flag_rows(run: Run, facilities: pd.DataFrame, problem: Problem, values: pd.Series) -> None:
+    """One line of ``data_issues`` for each row in the index of ``values``."""
+    rows = facilities.index.get_indexer(values.index)
+    run.log.flag("facilities", facilities, "facility_id", Finding(problem, rows, values.to_numpy()))
+
+
+def read_anchorage(run: Run, facilities: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
+    text = rows["anchored"]
+    answers = text.str.casefold().str.replace(r"[\s_-]", "", regex=True).map(_ANSWERS).astype(float)
+    flag_rows(run, facilities, _NOT_YES_OR_NO, text[answers.isna()].dropna())
+    default = run.scenario.tanks.default_anchored
+    if n_unknown := answers.isna().sum():
+        run.log.assume(
+            f"{n_unknown:,} tanks of unknown anchorage were taken as {'' if default else 'un'}anchored "
+            "(tanks.default_anchored). Unanchored tanks fail much sooner.",
+            f"정착 여부를 모르는 탱크 {n_unknown:,}기는 {'' if default else '비'}정착으로 보았습니다"
+            "(tanks.default_anchored). 비정착 탱크는 훨씬 약한 지진에도 파괴됩니다.",
+        )
+    mark_assumed(facilities, "anchored", facilities.index.isin(rows.index[answers.isna()]))
+    return answers.fillna(float(default)) == 1
+
+
+def read_tanks(run: Run, facilities: pd.DataFrame, rows: pd.DataFrame, anchored: pd.Series) -> pd.Series:
+    """The ``Tank`` of each anchored row that has possible dimensions. Every row's faults are flagged."""
+    given = run.scenario.tanks
+    listed = rows["course_thickness_mm"].dropna()
+    courses = listed.astype(object).map(parse_courses)
+    flag_rows(run, facilities, _NOT_COURSES, listed[courses.isna()])
+    wall = courses.dropna().reindex(rows.index).astype(object).fillna(rows["wall_thickness_mm"])
+    density = rows["liquid_density"]
+    flag_rows(run, facilities, _SPECIFIC_GRAVITY, density[relative := density.between(0.3, 3)])
+    density = density.mask(relative, density * 1000)
+    sizes = pd.DataFrame(
+        {
+            "diameter_m": rows["diameter_m"],
+            "height_m": rows["height_m"].fillna(rows["fill_height_m"] / given.default_fill_ratio),
+            "fill_height_m": rows["fill_height_m"].fillna(rows["height_m"] * given.default_fill_ratio),
+            "wall_thickness_mm": wall,
+            "liquid_density": density.fillna(given.default_liquid_density),
+        }
+    )
+    tanks, faults = {}, {}
+    for row, size in sizes.to_dict("index").items():
+        known = {name: value for name, value in size.items() if np.isfinite(value).all()}
+        try:
+            check_sizes(known)
+            if len(known) == len(size):
+                tanks[row] = Tank(**known)
+        except InputError as error:
+            faults[row] = str(error)
+    flag_rows(run, facilities, _IMPOSSIBLE, pd.Series(faults, dtype="str"))
+    usable = pd.Series({row: tank for row, tank in tanks.items() if anchored[row]}, dtype=object)
+    flag_rows(run, facilities, _EMPTY, rows.loc[usable.index, "fill_height_m"].loc[lambda depth: depth == 0])
+    return usable
+
+
+def record_defaults(run: Run, facilities: pd.DataFrame, analysed: pd.Index) -> None:
+    """Mark what ``read_tanks`` filled in, for the rows whose curve rests on it."""
+    given = run.scenario.tanks
+    filled = facilities[["height_m", "fill_height_m", "liquid_density"]].isna()
+    filled[~facilities.index.isin(analysed)] = False
+    for name in filled:
+        mark_assumed(facilities, name, filled[name])
+    if filled[["height_m", "fill_height_m"]].any(axis=None):
+        run.log.assume(
+            f"A tank that lacks its height or depth of liquid was taken as {given.default_fill_ratio:.0%} full.",
+            f"높이나 액위가 없는 탱크는 {given.default_fill_ratio:.0%} 채워진 것으로 보았습니다.",
+        )
+    if filled["liquid_density"].any():
+        run.log.assume(
+            f"A tank's liquid of unknown density was taken as {given.default_liquid_density:g} kg/m³.",
+            f"밀도를 모르는 탱크 저장액은 {given.default_liquid_density:g} kg/m³로 보았습니다.",
+        )
