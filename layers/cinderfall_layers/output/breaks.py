@@ -1,5 +1,6 @@
 """Class breaks: round numbers, chosen so that a map shows differences whatever the size of the values."""
 
+import itertools
 import math
 
 import numpy as np
@@ -33,14 +34,21 @@ def probability_breaks(values: np.ndarray) -> tuple[float, ...]:
     return next(ladder for least, ladder in _PROBABILITY_LADDERS if top > least)
 
 
-def amount_breaks(values: np.ndarray, most: int = MAX_BREAKS, whole: bool = False) -> tuple[float, ...]:
-    """Up to ``most`` positive breaks: equal steps over a narrow range, a 1-2-5 or coarser ladder over a wide one."""
+def amount_breaks(
+    values: np.ndarray, most: int = MAX_BREAKS, whole: bool = False, trim: bool = True
+) -> tuple[float, ...]:
+    """Up to ``most`` positive breaks: equal steps over a narrow range, a 1-2-5 or coarser ladder over a wide one.
+
+    With ``trim`` the few largest values share the open top class, so that they do not flatten the rest.
+    """
     sizes = _sizes(values)
     if not len(sizes):
         return ()
-    low, high = np.quantile(sizes, [0.05, 0.999])
-    if high - low <= 1e-4 * high:
-        return ()
+    low, high = np.quantile(sizes, [0.05, 1 - min(0.02, 15 / len(sizes)) if trim else 1])
+    if high - low <= 1e-4 * high:  # one value: the round numbers on either side of it
+        power = math.floor(math.log10(low))
+        rungs = [_tidy(digit * 10.0**power) for digit in (0.5, 1, 2, 5, 10)]
+        return next(pair for pair in itertools.pairwise(rungs) if low <= pair[1])
     low = max(low, high / 10**most)
     if high < 8 * low:
         return _equal_steps(low, high, most, whole)
@@ -55,7 +63,7 @@ def amount_breaks(values: np.ndarray, most: int = MAX_BREAKS, whole: bool = Fals
 
 def _equal_steps(low: float, high: float, most: int, whole: bool) -> tuple[float, ...]:
     power = math.floor(math.log10((high - low) / (most + 1)))
-    for digit in (1, 2, 5, 10, 20):
+    for digit in (1, 2, 5, 10, 20) if whole else (1, 2, 2.5, 5, 10, 20):
         step = max(digit * 10.0**power, 1.0 if whole else 0.0)
         multiples = range(math.floor(low / step), math.ceil(high / step) + 1)
         breaks = [edge for edge in (_tidy(k * step) for k in multiples) if low <= edge < high]
@@ -67,5 +75,5 @@ def _equal_steps(low: float, high: float, most: int, whole: bool) -> tuple[float
 def number(value: float) -> str:
     """A break as people write it: with thousands separators, and never with an exponent."""
     if abs(value) >= 1000:
-        return f"{_tidy(value):,.10g}".replace("-", "−")
+        return f"{_tidy(value):,.16g}".replace("-", "−")
     return np.format_float_positional(_tidy(value), trim="-").replace("-", "−")

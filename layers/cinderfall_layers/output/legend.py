@@ -14,7 +14,7 @@ from cinderfall_layers.output.breaks import number
 from cinderfall_layers.output.layer import Column
 
 ZERO_COLOUR, UNKNOWN_COLOUR = "#fafafa", "#9e9e9e"
-_NO_DATA = Text("no data", "자료 없음")
+NO_DATA = Text("no data", "자료 없음")
 _FRACTIONS = ("probability", "share")
 _UNSTATED = ("", "currency")
 _COUNTS = {"buildings": "동", "fires": "건", "rows": "행", "facilities": "개소"}
@@ -80,17 +80,19 @@ def heading(column: Column) -> Text:
     return Text(f"{column.label.en} ({unit})", f"{column.label.ko} ({_KOREAN_UNITS.get(unit, unit)})")
 
 
-def _span(low: float, high: float, unit: str, change: bool = False) -> Text:
+def _span(low: float, high: float, unit: str, change: bool = False, whole: bool = False) -> Text:
     """The label of ``low < value <= high``."""
     if unit in _FRACTIONS:
         low, high = low * 100, high * 100
-        en, ko = (" points", "%p") if change else ("%", "%")
+        en, ko = (" pp", "%p") if change else ("%", "%")
     else:
         en, ko = (f" {unit}", _KOREAN_UNITS.get(unit, f" {unit}")) if unit not in _UNSTATED else ("", "")
     if low == -math.inf:
         return Text(f"up to {number(high)}{en}", f"{number(high)}{ko} 이하")
     if high == math.inf:
         return Text(f"over {number(low)}{en}", f"{number(low)}{ko} 초과")
+    if whole and (low := math.floor(low) + 1) == high:
+        return Text(f"{number(high)}{en}", f"{number(high)}{ko}")
     return Text(f"{number(low)} – {number(high)}{en}", f"{number(low)} ~ {number(high)}{ko}")
 
 
@@ -99,15 +101,17 @@ def _spread(ramp: Sequence[str], n: int) -> list[str]:
     return [ramp[round(k * (len(ramp) - 1) / (n - 1))] for k in range(n)] if n > 1 else [ramp[len(ramp) // 2]]
 
 
-def graded(column: Column, breaks: Sequence[float], ramp: Sequence[str], zero: bool = True) -> Theme:
-    """Classes between the breaks. With ``zero``, exactly 0 is a class of its own."""
+def graded(
+    column: Column, breaks: Sequence[float], ramp: Sequence[str], zero: bool = True, whole: bool = False
+) -> Theme:
+    """Classes between the breaks. With ``zero``, exactly 0 is a class of its own. ``whole`` is for counts."""
     edges = list(itertools.pairwise([-math.inf, *breaks, math.inf]))
     shades = [
-        Shade("range", _span(low if breaks else 0, high, column.unit), colour, low, high)
+        Shade("range", _span(low if breaks else 0, high, column.unit, whole=whole), colour, low, high)
         for (low, high), colour in zip(edges, _spread(ramp, len(edges)), strict=True)
     ]
     first = [Shade("zero", Text("0", "0"), ZERO_COLOUR)] if zero else []
-    return Theme(column.name, column.label, (*first, *shades, Shade("unknown", _NO_DATA, UNKNOWN_COLOUR)))
+    return Theme(column.name, column.label, (*first, *shades, Shade("unknown", NO_DATA, UNKNOWN_COLOUR)))
 
 
 def diverging(column: Column, breaks: Sequence[float], fall: Sequence[str], rise: Sequence[str]) -> Theme:
@@ -122,13 +126,11 @@ def diverging(column: Column, breaks: Sequence[float], fall: Sequence[str], rise
         up.append(Shade("range", Text(f"rises by {size.en}", f"증가 {size.ko}"), warm, low, high))
     same = Shade("zero", Text("no change", "변화 없음"), ZERO_COLOUR)
     return Theme(
-        column.name, column.label, (*down[::-1], same, *up, Shade("unknown", _NO_DATA, UNKNOWN_COLOUR))
+        column.name, column.label, (*down[::-1], same, *up, Shade("unknown", NO_DATA, UNKNOWN_COLOUR))
     )
 
 
-def categories(
-    column: Column, looks: Mapping[str | int, tuple[Text, str]], unknown: Text = _NO_DATA
-) -> Theme:
+def categories(column: Column, looks: Mapping[str | int, tuple[Text, str]], unknown: Text = NO_DATA) -> Theme:
     """One class for each value, from its label and colour."""
     shades = (Shade("match", label, colour, value=value) for value, (label, colour) in looks.items())
     return Theme(column.name, column.label, (*shades, Shade("unknown", unknown, UNKNOWN_COLOUR)))

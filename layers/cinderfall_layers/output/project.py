@@ -20,7 +20,6 @@ from cinderfall_layers.output.qgis.style import (
     add_labels,
     add_renderer,
     add_style,
-    name_column,
 )
 from cinderfall_layers.output.qgis.view import Box, opening_view
 from cinderfall_layers.output.themes import hazard_theme, hazard_title, layer_themes, layer_title, subject
@@ -35,12 +34,12 @@ _TOP_TO_BOTTOM = (
     "firebreaks",
     "facilities",
     "arrival",
-    "buildings",
-    "clusters",
-    "grid",
     "districts",
+    "grid",
+    "clusters",
+    "buildings",
 )
-_HIDDEN = ("data_issues", "arrival", "clusters", "grid", "districts")
+_HIDDEN = ("data_issues", "plan", "arrival", "clusters", "grid", "districts")
 # Over a wider view than this a house is smaller than a pixel, so the grid stands in until the user zooms in.
 _WIDE_M, _BUILDINGS_WITHIN_SCALE = 6_000, 15_000
 _STEPS_MIN, _MOST_FRAMES = (1, 2, 5, 10, 15, 30, 60), 80
@@ -61,6 +60,7 @@ class _Project:
         properties = add(self.root, "properties")
         add(add(properties, "Paths"), "Absolute", "false", type="bool")
         add(add(properties, "SpatialRefSys"), "ProjectionsEnabled", 1, type="int")
+        add(add(properties, "PAL"), "ShowingPartialsLabels", "false", type="bool")
         units = add(properties, "Measurement")
         add(units, "DistanceUnits", "meters", type="QString")
         add(units, "AreaUnits", "m2", type="QString")
@@ -129,6 +129,8 @@ def _add_maps(project: _Project, layer: Layer, wide: bool) -> Element:
         name = theme.title.say(lang) + (f" · {title.say(lang)}" if theme.column else "")
         entry = project.vector(group, name, layer, shown=position == 0)
         add_style(entry, layer, theme, lang)
+        if kind != "districts":  # their boundaries carry the names
+            add_labels(entry, layer)
         if wide and kind in ("buildings", "grid"):
             far, near = (_BUILDINGS_WITHIN_SCALE, 0) if kind == "buildings" else (0, _BUILDINGS_WITHIN_SCALE)
             entry.attrib |= {"hasScaleBasedVisibilityFlag": "1", "minScale": str(far), "maxScale": str(near)}
@@ -146,8 +148,7 @@ def _add_boundaries(project: _Project, layer: Layer) -> None:
     project.tree[-1].set("expanded", "0")
     add_renderer(entry, plain(_BOUNDARIES, "#595959"), "boundary", project.lang)
     add_fields(entry, layer, project.lang)
-    if name := name_column(layer):
-        add_labels(entry, name)
+    add_labels(entry, layer)
 
 
 def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> None:

@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 from cinderfall_layers.output.layer import Layer
 from cinderfall_layers.output.legend import Theme
 from cinderfall_layers.output.qgis.markup import VERSION, document
-from cinderfall_layers.output.qgis.style import add_labels, add_style, name_column
-from cinderfall_layers.output.themes import layer_themes, layer_title, subject
+from cinderfall_layers.output.qgis.style import add_labels, add_style
+from cinderfall_layers.output.themes import layer_themes, layer_title
 
 
 def layer_styles(layer: Layer, lang: str = "en") -> dict[str, str]:
@@ -18,6 +18,5 @@ def layer_styles(layer: Layer, lang: str = "en") -> dict[str, str]:
 def _qml(layer: Layer, theme: Theme | None, lang: str) -> str:
     root = Element("qgis", version=VERSION, styleCategories="AllStyleCategories")
     add_style(root, layer, theme, lang, titled=True)
-    if subject(layer.name) == "districts" and (name := name_column(layer)):
-        add_labels(root, name)
+    add_labels(root, layer)
     return document(root)

@@ -13,13 +13,23 @@ import pandas as pd
 from cinderfall_layers.notes import Text
 from cinderfall_layers.output.breaks import MAX_BREAKS, amount_breaks, probability_breaks
 from cinderfall_layers.output.layer import Column, Layer
-from cinderfall_layers.output.legend import Shade, Theme, categories, diverging, graded, plain
+from cinderfall_layers.output.legend import (
+    NO_DATA,
+    UNKNOWN_COLOUR,
+    Shade,
+    Theme,
+    categories,
+    diverging,
+    graded,
+    plain,
+)
 
 FIRE = ("#ffffb2", "#fed976", "#feb24c", "#fd8d3c", "#f03b20", "#bd0026")
 DAMAGE = ("#fff7bc", "#fee391", "#fec44f", "#fe9929", "#cc4c02", "#662506")
 LOAD = ("#fde0dd", "#fcc5c0", "#fa9fb5", "#f768a1", "#c51b8a", "#7a0177")
 GAIN = ("#f7fcb9", "#d9f0a3", "#addd8e", "#78c679", "#31a354", "#006837")
 AMOUNT = ("#edf8b1", "#c7e9b4", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494")
+MEASURE = ("#9ecae1", "#6baed6", "#4292c6", "#2171b5", "#08519c", "#08306b")
 HAZARD = ("#f1f5f9", "#e3ebf3", "#d3dfec", "#c2d2e4", "#b0c4db", "#9db5d1")
 FALL, RISE = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac"), ("#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
@@ -31,17 +41,21 @@ _AREA_MAPS = (
 )
 # The columns that get a map, the default first. A layer that is not listed gets one for each risk measure.
 _MAPS = {
-    "buildings": "p_burn p_roof_ash p_burn_6h retrofit_gain_m2 p_collapse p_extensive fire_class roof_class",
+    "buildings": "p_burn p_burn_before p_roof_ash p_burn_6h retrofit_gain_m2 p_collapse p_extensive fire_class roof_class",
     "clusters": "expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
     "facilities": "p_fail_ash p_fail_snow p_fail_wind p_fail_quake",
     "grid": _AREA_MAPS,
     "districts": _AREA_MAPS,
     "arrival": "arrival_min",
+    "plan": "firebreak_id",
+    "firebreaks": "saved_m2",
     "data_issues": "",
 }
 # The first word that occurs in a column's name gives its ramp.
 _RAMPS = {
     "gain": GAIN,
+    "saved": MEASURE,
+    "firebreak": MEASURE[::-1],
     "roof": LOAD,
     "fail": LOAD,
     "burn": FIRE,
@@ -73,7 +87,7 @@ _CATEGORIES: dict[str, dict[str | int, tuple[Text, str]]] = {
         "strong": (Text("strong", "강함"), LOAD[0]),
     },
     "presence": {
-        "both": (Text("in both runs", "두 실행에 모두 있음"), "#d9d9d9"),
+        "both": (Text("in both runs", "두 실행에 모두 있음"), "#c6dbef"),
         "only_a": (Text("only in A", "A에만 있음"), "#252525"),
         "only_b": (Text("only in B", "B에만 있음"), "#f0e442"),
     },
@@ -89,7 +103,13 @@ _ONE_RUN_ONLY = tuple(
     Shade("match", *_CATEGORIES["presence"][side], value=side, column="presence")
     for side in ("only_a", "only_b")
 )
-_NOT_ASSESSED = Text("no data, or not applicable", "자료 없음 또는 해당 없음")
+# Tanks have no curve for snow, nor greenhouses for shaking. Empty areas are large, so their grey is pale.
+_UNKNOWN = {
+    "facilities": Shade(
+        "unknown", Text("no data, or not applicable", "자료 없음 또는 해당 없음"), UNKNOWN_COLOUR
+    ),
+    **dict.fromkeys(("grid", "districts"), Shade("unknown", NO_DATA, "#e0e0e0")),
+}
 _TITLES = {
     "buildings": Text("Buildings", "건물"),
     "clusters": Text("Fire clusters", "화재 클러스터"),
@@ -131,7 +151,7 @@ def hazard_theme(kind: str, unit: str, values: np.ndarray) -> Theme:
     return graded(column, amount_breaks(values), HAZARD, zero=bool((values == 0).any()))
 
 
-def column_theme(column: Column, values: pd.Series) -> Theme:
+def column_theme(column: Column, values: pd.Series, trim: bool = True) -> Theme:
     """The legend for one column, with breaks that suit these values."""
     if column.name in _CATEGORIES or not pd.api.types.is_numeric_dtype(values):
         looks = dict(_CATEGORIES.get(column.name, {}))
@@ -151,7 +171,9 @@ def column_theme(column: Column, values: pd.Series) -> Theme:
     ramp = next((ramp for word, ramp in _RAMPS.items() if word in column.name), AMOUNT)
     if column.unit == "probability":
         return graded(column, probability_breaks(numbers), ramp)
-    return graded(column, amount_breaks(numbers, whole=pd.api.types.is_integer_dtype(values)), ramp)
+    whole = pd.api.types.is_integer_dtype(values)
+    breaks = amount_breaks(numbers, whole=whole, trim=trim)
+    return graded(column, breaks, ramp, zero=not whole or 0 in numbers, whole=whole)
 
 
 def _mapped_columns(layer: Layer) -> list[Column]:
@@ -178,9 +200,15 @@ def layer_themes(layer: Layer) -> list[Theme]:
     """The layer's maps, the default first; none for a table."""
     if layer.geometry_type is None:
         return []
-    themes = [column_theme(column, layer.values[column.name]) for column in _mapped_columns(layer)]
-    if layer.name == "facilities":  # tanks have no curve for snow, nor greenhouses for shaking
+    trim = layer.name != "clusters"  # there the few largest are what the reader is looking for
+    # Before and after a plan share their breaks, so that the two maps can be compared.
+    fitted = {"p_burn": "p_burn_before"} if "p_burn_before" in layer.values else {}
+    themes = [column_theme(c, layer.values[fitted.get(c.name, c.name)], trim) for c in _mapped_columns(layer)]
+    if unknown := _UNKNOWN.get(subject(layer.name)):
         themes = [
-            replace(t, shades=(*t.shades[:-1], replace(t.shades[-1], label=_NOT_ASSESSED))) for t in themes
+            replace(
+                theme, shades=tuple(unknown if shade.kind == "unknown" else shade for shade in theme.shades)
+            )
+            for theme in themes
         ]
     return themes or [plain(layer_title(layer.name), _DISTINCT[0])]

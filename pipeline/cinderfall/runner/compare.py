@@ -158,7 +158,9 @@ def compare_runs(first: Result | str | Path, second: Result | str | Path, lang: 
         raise InputError(f"{lang!r} is not a language of the results.", "Choose en or ko.")
     a, b = _open(first, "A"), _open(second, "B")
     lang = lang or b.info.get("settings.lang") or "en"
-    layers, overviews, totals, warnings = {}, {}, [], []
+    layers, overviews = {}, {}
+    totals: list[dict[str, Any]] = []
+    warnings: list[Text] = []
     for name, key in ID_COLUMNS.items():
         if name in a.layer_names and name in b.layer_names:
             pairing = Pairing.of(a.read(name), b.read(name), a.ground_crs, b.ground_crs)

@@ -10,8 +10,13 @@ from cinderfall_layers.output.qgis.symbols import Form, add_symbol, rgba
 from cinderfall_layers.output.themes import subject
 
 TIME_COLUMN = "arrival_time"
-_FORMS: dict[str, Form] = {"facilities": "site", "plan": "site", "grid": "area", "districts": "area"}
-_NAME_COLUMNS = ("district_name", "building_id", "facility_id", "cluster_id", "issue", "key")
+# The text, and its distance from the middle of the shape. 서울특별시 강남구 역삼1동 is labelled 역삼1동.
+_LABELS = {
+    "districts": ("regexp_replace(district_name, '^([가-힣]+[시도군구] )+', '')", 0),
+    "firebreaks": ("if(firebreak_id <= 30, firebreak_id, NULL)", 2),
+}
+_FORMS: dict[str, Form] = {"facilities": "site", "firebreaks": "site", "grid": "area", "districts": "area"}
+_NAME_COLUMNS = ("district_name", "building_id", "facility_id", "cluster_id", "firebreak_id", "issue", "key")
 
 
 def form_of(layer: Layer) -> Form:
@@ -25,7 +30,7 @@ def form_of(layer: Layer) -> Form:
     )
 
 
-def name_column(layer: Layer) -> str | None:
+def _name_column(layer: Layer) -> str | None:
     """The column that says which row this is."""
     names = {column.name for column in layer.columns}
     return next((name for name in _NAME_COLUMNS if name in names), None)
@@ -70,15 +75,18 @@ def add_renderer(parent: Element, theme: Theme, form: Form, lang: str, titled: b
         add_symbol(symbols, str(number), shade, form, _level(shade))
 
 
-def add_labels(parent: Element, column: str) -> None:
-    """The column's values as plain text, each within the visible part of its shape."""
+def add_labels(parent: Element, layer: Layer) -> None:
+    """Names as plain text, each at the visible part of its shape. Most layers have none."""
+    if subject(layer.name) not in _LABELS:
+        return
+    expression, offset_mm = _LABELS[subject(layer.name)]
     parent.set("labelsEnabled", "1")
     settings = add(add(parent, "labeling", type="simple"), "settings")
     text = add(
         settings,
         "text-style",
-        fieldName=column,
-        isExpression=False,
+        fieldName=expression,
+        isExpression=True,
         allowHtml=False,
         fontFamily="Malgun Gothic",
         fontSize=10,
@@ -94,8 +102,8 @@ def add_labels(parent: Element, column: str) -> None:
     halo = {"bufferSize": 0.9, "bufferSizeUnits": "MM", "bufferColor": rgba("#ffffff"), "bufferOpacity": 0.9}
     add(text, "text-buffer", bufferDraw=True, bufferJoinStyle=128, **halo)
     add(settings, "text-format")
-    add(settings, "placement", placement=0, centroidInside=True, centroidWhole=False, priority=5)
-    add(settings, "rendering", drawLabels=True, obstacle=False, minFeatureSize=8)
+    add(settings, "placement", placement=0, centroidInside=True, dist=offset_mm, distUnits="MM", priority=5)
+    add(settings, "rendering", drawLabels=True, obstacle=False, minFeatureSize=0 if offset_mm else 8)
 
 
 def add_fields(parent: Element, layer: Layer, lang: str) -> None:
@@ -103,7 +111,7 @@ def add_fields(parent: Element, layer: Layer, lang: str) -> None:
     aliases = add(parent, "aliases")
     for index, column in enumerate(layer.columns, start=1):
         add(aliases, "alias", field=column.name, index=index, name=heading(column).say(lang))
-    if name := name_column(layer):
+    if name := _name_column(layer):
         add(parent, "previewExpression", field(name))
 
 

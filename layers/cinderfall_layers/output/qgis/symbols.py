@@ -10,11 +10,14 @@ Form = Literal["footprint", "site", "area", "point", "line", "boundary"]
 """A ``site`` is a footprint that gets a dot when the map is zoomed out too far to see it."""
 
 _DOT_BEYOND_SCALE = 10_000
+_THIN_BEYOND_SCALE = 60_000
 _INK = "#404040"
 
 
 def rgba(colour: str, brightness: float = 1.0) -> str:
-    return ",".join(str(round(int(colour[k : k + 2], 16) * brightness)) for k in (1, 3, 5)) + ",255"
+    """A ``brightness`` under 1 deepens the hue as it darkens it, or pale yellow would turn olive."""
+    channels = (int(colour[k : k + 2], 16) / 255 for k in (1, 3, 5))
+    return ",".join(str(round(255 * brightness * c ** (1 / brightness**2))) for c in channels) + ",255"
 
 
 def _layer(symbol: Element, kind: str, level: int, **options: object) -> Element:
@@ -44,10 +47,20 @@ def _dot(symbol: Element, shade: Shade, level: int) -> None:
 
 def _fill(symbol: Element, shade: Shade, form: Form, level: int) -> None:
     # A hairline in the fill's own hue: dark outlines would blacken a city of small buildings.
-    edge = rgba(shade.colour, 0.72 if shade.kind == "zero" or form == "site" else 0.85)
-    _layer(symbol, "SimpleFill", level, color=rgba(shade.colour), outline_color=edge, outline_width=0)
+    edge = rgba(shade.colour, 0.72 if shade.kind == "zero" or form == "site" else 0.88)
+    look = {"color": rgba(shade.colour), "outline_color": edge, "outline_width": 0}
+    if shade.value == "only_a":  # crossed out, so that what has taken its place shows through
+        look |= {"style": "diagonal_x", "outline_width": 0.3}
+    _layer(symbol, "SimpleFill", level, **look)
     if shade.kind == "unknown":
-        _layer(symbol, "SimpleFill", level, color=rgba("#ffffff"), style="b_diagonal", outline_style="no")
+        _layer(
+            symbol,
+            "SimpleFill",
+            level,
+            color=rgba(shade.colour, 0.85),
+            style="b_diagonal",
+            outline_style="no",
+        )
     if form == "site":
         centre = _layer(symbol, "CentroidFill", level, point_on_surface=True, point_on_all_parts=False)
         _vary(centre, "enabled", f"@map_scale > {_DOT_BEYOND_SCALE}")
@@ -62,9 +75,10 @@ def add_symbol(symbols: Element, name: str, shade: Shade, form: Form, level: int
     if form == "point":
         _dot(symbol, shade, level)
     elif form in ("line", "boundary"):
-        width = 0.8 if form == "line" else 0.4
-        _layer(
-            symbol, "SimpleLine", level, line_color=rgba(shade.colour), line_width=width, joinstyle="round"
+        line = _layer(
+            symbol, "SimpleLine", level, line_color=rgba(shade.colour), line_width=0.4, joinstyle="round"
         )
+        if form == "boundary":
+            _vary(line, "outlineWidth", f"if(@map_scale > {_THIN_BEYOND_SCALE}, 0.1, 0.4)")
     else:
         _fill(symbol, shade, form, level)
