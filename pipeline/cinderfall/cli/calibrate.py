@@ -1,5 +1,137 @@
 """``cinderfall calibrate``."""
 
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+from cinderfall import InputError
+from cinderfall.cli.options import takes_scenario
+
+if TYPE_CHECKING:
+    from cinderfall.runner.calibration import Calibration
+    from cinderfall.scenario import Scenario
+
+app = typer.Typer(
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Fit the fire models to local fires and to your own town.",
+)
+Level = Annotated[float, typer.Option(min=0.5, max=0.999, help="The probability that an interval covers.")]
+
+
+def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in settings.items():
+        key = prefix + (
+            name if name.isascii() and name.isidentifier() else json.dumps(name, ensure_ascii=False)
+        )
+        yield from _flat(value, f"{key}.") if isinstance(value, dict) else [(key, value)]
+
+
+def _toml(key: str, value: Any, folder: Path) -> str:
+    """A value as TOML, with a path made relative to ``folder``."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(_toml(key, item, folder) for item in value)}]"
+    if isinstance(value, Path) or (
+        key.endswith(".source") and isinstance(value, str) and os.path.exists(value)
+    ):
+        value = Path(value).expanduser().resolve()
+        with suppress(ValueError):  # on another drive
+            value = Path(os.path.relpath(value, folder.resolve()))
+        value = value.as_posix()
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _report(scenario: "Scenario", found: "Calibration", name: str, level: float) -> None:
+    """Write the given scenario with the fitted settings in it, and say what was found."""
+    from cinderfall_layers.output.atomic import staged
+
+    folder, fitted = scenario.out, found.settings()
+    lines = found.evidence + [
+        f"{key}: {estimate.value:.4g} ({level * 100:g} % interval {estimate.low:.4g} to {estimate.high:.4g})"
+        for key, estimate in found.estimates.items()
+    ]
+    given = dict(_flat(scenario.model_dump(exclude_unset=True, exclude={"out"})))
+    settings = {"format_version": scenario.format_version} | given | fitted
+    text = [f"# {line}" for line in lines] + [""]
+    text += [f"{key} = {_toml(key, value, folder)}" for key, value in settings.items() if value is not None]
+    with staged(folder) as stage:
+        (stage / f"{name}.toml").write_text("\n".join(text) + "\n", encoding="utf-8")
+        if found.points is not None:
+            found.points.to_csv(stage / f"{name}.csv", index=False)
+
+    print("\n".join(lines))
+    for warning in found.warnings:
+        print(f"Warning: {warning.say(scenario.lang)}")
+    flags = " ".join(f"--set {key}={value}" for key, value in fitted.items() if value is not None)
+    print(f"Wrote {folder / name}.toml, a scenario with these settings. For any other run, add:\n  {flags}")
+
+
+@app.command()
+@takes_scenario
+def ignition(
+    scenario: "Scenario",
+    fires: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="How many fires started among these buildings.")
+    ] = None,
+    locations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Or a map layer with a point for each fire.")
+    ] = None,
+    zones: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Or, without buildings, a table: fires, floor_area_m2, pga_g or pgv_cms."
+        ),
+    ] = None,
+    fit: Annotated[
+        str | None,
+        typer.Option(metavar="pga|pgv", help="Fit a power law of this measure instead of a factor."),
+    ] = None,
+    prior_fires: Annotated[
+        float, typer.Option(min=0.01, max=1e6, help="The weight of the unscaled model, in observed fires.")
+    ] = 1.0,
+    level: Level = 0.95,
+) -> None:
+    """Scale or refit the ignition model to the fires of a past earthquake."""
+    from cinderfall.cli.progress import progress_bar
+    from cinderfall.runner.calibration import calibrate_ignition
+
+    if fit not in (None, "pga", "pgv"):
+        raise InputError(f"--fit cannot be {fit!r}.", "Write pga or pgv.")
+    with progress_bar(scenario.lang) as progress:
+        found = calibrate_ignition(
+            scenario,
+            progress,
+            fires=fires,
+            zones=zones,
+            locations=locations,
+            fit=fit,
+            prior_fires=prior_fires,
+            level=level,
+        )
+    _report(scenario, found, "calibrated-ignition", level)
+
+
+@app.command("burn-ratio")
+@takes_scenario
+def burn_ratio(
+    scenario: "Scenario",
+    hours: Annotated[
+        float, typer.Option(min=0.1, max=1000, help="How long each simulated fire burns.")
+    ] = 6.0,
+    min_buildings: Annotated[int, typer.Option(min=1, help="Cells with fewer buildings are left out.")] = 30,
+    level: Level = 0.95,
+) -> None:
+    """Refit the curve from CVF to burn ratio to fires simulated in your own town."""
+    from cinderfall.cli.progress import progress_bar
+    from cinderfall.runner.calibration import calibrate_burn_ratio
+
+    with progress_bar(scenario.lang) as progress:
+        found = calibrate_burn_ratio(
+            scenario, progress, hours=hours, min_buildings=min_buildings, level=level
+        )
+    _report(scenario, found, "calibrated-burn-ratio", level)
