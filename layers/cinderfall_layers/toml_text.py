@@ -30,9 +30,10 @@ def _keep_backslashes(found: re.Match[str]) -> str:
 def read_toml(path: Path) -> dict[str, Any]:
     """Windows paths need no escaping, and a word processor's quotation marks and spaces are accepted."""
     text = read_text(path)
-    for attempt in (text, text.translate(_TYPOGRAPHY)):
+    first, last = (_STRINGS.sub(_keep_backslashes, each) for each in (text, text.translate(_TYPOGRAPHY)))
+    for attempt in (first, text, last):
         try:
-            return tomllib.loads(_STRINGS.sub(_keep_backslashes, attempt))
+            return tomllib.loads(attempt)
         except (ValueError, RecursionError) as error:
             fault = str(error)
     place = re.search(r"at line (\d+)", fault)

@@ -9,12 +9,13 @@ import numpy as np
 from cinderfall._errors import InputError
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.layer_inspection import Inspection, inspect_facility_table, inspect_layer, place_facts
+from cinderfall_layers.curves import read_curves
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.hazards.sources import describe_hazard
 from cinderfall_layers.points import NoCoordinatesError, is_table
 from cinderfall_layers.records import read_records
 from cinderfall_layers.registers.titles import ATTRIBUTES, NotRegisterError, open_titles
-from cinderfall_layers.text import existing_file
+from cinderfall_layers.weather import is_station_file, read_station
 
 Inspector = Callable[[Path], list[Inspection]]
 
@@ -76,40 +77,68 @@ def _facility_table(path: Path) -> list[Inspection]:
     return []
 
 
-def inspect_file(path: Path, layer: str | None = None) -> list[Inspection]:
-    """Each use that the file could have. A ShakeMap, for one, gives both PGA and PGV."""
-    faults: list[LayerError] = []
-
-    def attempt(inspector: Inspector) -> list[Inspection]:
+def _station(path: Path) -> list[Inspection]:
+    found, faults = [], []
+    for kind in ("snow", "wind") if is_station_file(path) else ():
         try:
-            return inspector(path)
+            record = read_station(path, kind)
         except LayerError as fault:
             faults.append(fault)
-            return []
+            if f"{kind}.station" in fault.remedy:
+                missing = {f"{kind}.station": f"{fault.cause} {fault.remedy}"}
+                found.append(Inspection(kind, f"{kind} at weather stations", {}, missing))
+            continue
+        times = record.values.index
+        facts = {
+            "Station": record.station,
+            "Values from": record.column,
+            "Period": f"{times[0]:%Y-%m-%d} to {times[-1]:%Y-%m-%d}",
+            "Highest": f"{record.values.max():.4g} {record.unit}",
+        }
+        notes = [warning.en for warning in record.warnings]
+        found.append(Inspection(kind, f"{kind} at a weather station", facts, notes=notes))
+    if faults and not found:
+        raise faults[-1]
+    return found
 
+
+def _curves(path: Path) -> list[Inspection]:
+    return [Inspection("curves", "fragility curves", {"Curves": str(len(read_curves(path).curves))})]
+
+
+def _inspectors(path: Path, layer: str | None) -> list[tuple[Inspector, bool]]:
+    """Each with whether its error is worth telling. The last ones raise for any file but their own."""
+    knowing: list[Inspector]
+    if not path.is_dir() and is_table(path):
+        knowing = [_station, _register, _facility_table, _hazard]
+    else:
+        knowing = [lambda path: [inspect_layer(path, layer)], _hazard]
+    refusing: list[Inspector] = [_records] if path.is_dir() else [_register, _curves, _records]
+    return [(each, True) for each in knowing] + [(each, False) for each in refusing if each not in knowing]
+
+
+def inspect_file(path: Path, layer: str | None = None) -> list[Inspection]:
+    """Each use that the file could have. A ShakeMap, for one, gives both PGA and PGV."""
+    guess: list[Inspection] = []
+    faults = []
     with as_input_errors():
-        if not path.is_dir():
-            existing_file(path)
-        if is_table(path):
-            # These know their own files, so their faults are the ones worth telling.
-            found = attempt(_hazard)
-            telling = faults[:1]
-            for inspector in (_register, _facility_table):
-                own = attempt(inspector)
-                found = own if own and (own[0].certain or not found) else found
-                if found and found[0].certain:
-                    break
-            found, faults = found or attempt(_records), telling
-        else:
-            found = attempt(lambda path: [inspect_layer(path, layer)])
-            if not (found and found[0].certain):
-                found = attempt(_hazard) or found or attempt(_records if path.is_dir() else _register)
-        if not found and faults:
-            raise faults[0]
-    if not found:
+        for inspector, telling in _inspectors(path, layer):
+            if guess and not telling:
+                break
+            try:
+                found = inspector(path)
+            except LayerError as fault:
+                faults += [fault] * telling
+                continue
+            if found and found[0].certain:
+                return found
+            guess = guess or found
+        if faults and not guess:
+            raise faults[-1]
+    if not guess:
         raise InputError(
-            "This is no map layer, hazard map, register table, facility table, station file or record.",
-            "A table needs coordinates (lon and lat), or the columns of the register. docs/inputs.md lists the formats.",
+            "This is no map layer, hazard map, register, facility table, station file, curve or record.",
+            "A table needs coordinates (lon and lat), or the columns of the register.",
             path,
         )
-    return found
+    return guess

@@ -68,9 +68,14 @@ def draft_scenario(paths: Sequence[Path], folder: Path) -> Draft:
     points, spare = [], []
     for path in dict.fromkeys(paths):
         reports = inspect_file(path)
-        if len(reports) > 1 and all(f"{report.section}.unit" in report.missing for report in reports):
+        reports = [report for report in reports if f"{report.section}.unit" not in report.missing] or reports
+        if (
+            len(reports) > 1
+            and len({report.facts.get("Values from") for report in reports}) == 1
+            and "Unit" in reports[0].facts
+        ):
             kinds = " or ".join(report.section for report in reports)
-            points.append(f"{path.name} does not say which hazard it maps ({kinds}), nor in which unit.")
+            points.append(f"{path.name} does not say which hazard it maps ({kinds}).")
             lines = [
                 f"[{reports[0].section}]",
                 f"source = {toml_value(_relative(path, folder))}",

@@ -1,0 +1,65 @@
+"""Scenario files as people type them."""
+
+import contextlib
+import tomllib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cinderfall import InputError
+from cinderfall.runner.scenario_file import load_scenario
+from cinderfall_layers.toml_text import read_toml, toml_value
+
+CLEAN = 'title = "가 \\"나\\""\npga = "0.3g"\nbuildings = "new/town 건물.shp"\n[fire]\ntilt_deg = 70\n'
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.replace("\n", "\r\n").encode("utf-16"),
+        CLEAN.encode("cp949"),
+        CLEAN.replace("/", "\\").encode(),
+        CLEAN.replace("/", "\\\\").encode(),
+        CLEAN.replace('"new/town 건물.shp"', '\'"new\\town 건물.shp" \' # it\'s "pasted"').encode(),
+        CLEAN.replace('"0.3g"', "“0.3g”").replace(" = ", "\xa0=\u3000").encode(),
+        CLEAN.replace("[fire]", "[Fire]").replace("pga", "PGA").replace("tilt_deg", "Tilt-Deg").encode(),
+    ],
+)
+def test_every_saved_form_gives_the_clean_scenario(tmp_path, content):
+    (tmp_path / "시나리오.toml").write_bytes(content)
+    scenario = load_scenario(tmp_path / "시나리오.toml")
+    assert scenario.buildings.source == tmp_path / "new" / "town 건물.shp"
+    assert (scenario.title, scenario.pga.source, scenario.fire.tilt_deg) == ('가 "나"', "0.3g", 70)
+
+
+def test_list_of_parts_and_own_codes(tmp_path):
+    text = '[buildings]\nsource = ["a\\1.zip", "b\\"]\ncodes.structure = { W = 51 }'
+    (tmp_path / "a.toml").write_text(text)
+    buildings = load_scenario(tmp_path / "a.toml").buildings
+    assert buildings.source == [tmp_path / "a" / "1.zip", tmp_path / "b"]
+    assert buildings.codes == {"structure": {"W": "51"}}
+
+
+def test_fault_shows_its_line(tmp_path):
+    (tmp_path / "a.toml").write_text("seed = 1\npga = 0.3g\n")
+    with pytest.raises(InputError, match=r"line 2.*pga = 0\.3g"):
+        load_scenario(tmp_path / "a.toml")
+
+
+@given(st.integers(0, len(CLEAN)), st.text("\"'\\[]{}=.,#\n a1~", max_size=5), st.booleans())
+def test_damaged_scenario_loads_or_is_an_input_error(tmp_path_factory, place, junk, cut):
+    path = tmp_path_factory.getbasetemp() / "damaged.toml"
+    path.write_text(CLEAN[:place] + junk + ("" if cut else CLEAN[place:]), "utf-8")
+    with contextlib.suppress(InputError):
+        assert load_scenario(path).format_version == 1
+
+
+@given(st.text("\"'\\#,]\n\x7f nu가", max_size=8))
+def test_any_text_is_written_as_itself(tmp_path_factory, text):
+    (path := tmp_path_factory.getbasetemp() / "written.toml").write_text(f"a = {toml_value([text])}", "utf-8")
+    assert tomllib.loads(path.read_text("utf-8")) == {"a": [text]}
+    assert read_toml(path) == {"a": [text]} or set(text) & set(
+        '"\n\x7f'
+    )  # none of which a Windows path holds
