@@ -37,7 +37,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("Cinderfall needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT
+        )
     if arguments[:1] == ["lint"]:
         install("lint")
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])

@@ -9,17 +9,22 @@ from typing import TYPE_CHECKING
 from cinderfall._errors import InputError
 
 if TYPE_CHECKING:
+    from cinderfall.runner.compare import Comparison, compare
+    from cinderfall.runner.mitigation import mitigate
     from cinderfall.runner.pipeline import run
     from cinderfall.runner.result import Result
     from cinderfall.runner.scenario_file import load_scenario
     from cinderfall.scenario import Scenario
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "Scenario", "load_scenario", "run"]
+__all__ = ["Comparison", "InputError", "Result", "Scenario", "compare", "load_scenario", "mitigate", "run"]
 
 # Imported on first use, so that `cinderfall --help` need not load the numerical libraries.
 _HOMES = {
     "run": "runner.pipeline",
+    "mitigate": "runner.mitigation",
+    "compare": "runner.compare",
+    "Comparison": "runner.compare",
     "Result": "runner.result",
     "load_scenario": "runner.scenario_file",
     "Scenario": "scenario",

@@ -9,9 +9,10 @@ from cinderfall_layers.notes import Text
 from cinderfall_layers.output.atomic import check_replaceable, staged
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.project import PROJECT_FILES, write_project
 from cinderfall_layers.output.styles import layer_styles
 
-FILES = ("risk.gpkg", "summary.json")
+FILES = ("risk.gpkg", "summary.json", *PROJECT_FILES)
 _WRITING = Text("Writing results", "결과 저장")
 
 
@@ -38,7 +39,9 @@ def write_folder(
     with staged(folder, FILES) as stage:
         write_layers(stage / "risk.gpkg", bundle.layers.values(), wrote)
         write_styles(
-            stage / "risk.gpkg", {name: layer_styles(layer) for name, layer in bundle.layers.items()}
+            stage / "risk.gpkg",
+            {name: layer_styles(layer, bundle.lang) for name, layer in bundle.layers.items()},
         )
+        write_project(bundle, stage)
         summary = json.dumps(bundle.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / "summary.json").write_text(summary + "\n", encoding="utf-8")

@@ -25,7 +25,8 @@ VALUES ('layer_styles', 'attributes', 'layer_styles', 0);
 _ADD_STYLE = """
 INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName,
     styleQML, styleSLD, useAsDefault, description, owner)
-VALUES ('', '', ?, ?, ?, ?, '', ?, '', '')
+VALUES ('', '', :layer, coalesce((SELECT column_name FROM gpkg_geometry_columns WHERE table_name = :layer), ''),
+    :name, :qml, '', :first, '', '')
 """
 
 
@@ -70,4 +71,4 @@ def write_styles(path: Path, styles: Mapping[str, Mapping[str, str]]) -> None:
         database.executescript(_STYLE_TABLE)
         for layer, named in styles.items():
             for number, (name, qml) in enumerate(named.items()):
-                database.execute(_ADD_STYLE, (layer, GEOMETRY, name, qml, number == 0))
+                database.execute(_ADD_STYLE, {"layer": layer, "name": name, "qml": qml, "first": number == 0})

@@ -48,6 +48,8 @@ class Layer:
     crs: CRS | None = None
     geometry_type: str | None = None
     records: Callable[[], Iterator[tuple[np.ndarray, Batch]]] | None = None
+    reserved: Sequence[str] = ()
+    """Names that a user's column must not keep: the results of hazards that were not run."""
 
     def tables(self) -> Iterator[pa.Table]:
         """The layer as it is written: result columns, the user's own, then WKB geometry."""
@@ -57,7 +59,8 @@ class Layer:
             return
         for positions, batch in self.records():
             table = _arrow(ours.take(positions))
-            for name, column in zip(_free_names(batch.columns, table), batch.columns.columns, strict=True):
+            names = _free_names(batch.columns, [*table.column_names, *self.reserved])
+            for name, column in zip(names, batch.columns.columns, strict=True):
                 table = table.append_column(name, _storable(column))
             yield table.append_column(GEOMETRY, _promoted(batch.wkb, self.geometry_type))
 
@@ -125,9 +128,9 @@ def _storable(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return column.cast(pa.string()) if plain else column
 
 
-def _free_names(own: pa.Table, ours: pa.Table) -> list[str]:
+def _free_names(own: pa.Table, ours: list[str]) -> list[str]:
     """The user's column names, with ``_input`` added where SQLite would take one for another."""
-    taken = {name.lower() for name in (*ours.column_names, "fid", GEOMETRY, "geometry")}
+    taken = {name.lower() for name in (*ours, "fid", GEOMETRY, "geometry")}
     theirs = {name.lower() for name in own.column_names}
     names = []
     for name in own.column_names:

@@ -72,7 +72,13 @@ class Run:
         if records:
             records = partial(_holding, self.executor, records)
         self.layers[name] = Layer(
-            name, values, columns, (crs or self.crs) if records else None, kind, records
+            name,
+            values,
+            columns,
+            (crs or self.crs) if records else None,
+            kind,
+            records,
+            [row["column"] for row in definitions(name)],
         )
 
     def add_batch(self, name: str, values: pd.DataFrame, batch: Batch, crs: CRS | None = None) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from cinderfall._errors import InputError
-from cinderfall.runner.areas import run_areas
+from cinderfall.runner.areas import check_areas, run_areas
 from cinderfall.runner.buildings import load_buildings, open_buildings
 from cinderfall.runner.context import Progress, Run
 from cinderfall.runner.curves import apply_curves
@@ -36,6 +36,7 @@ def prepare(
     buildings, sites = open_buildings(scenario), open_facilities(scenario)
     if (main := buildings or sites) is None:
         raise InputError("There is nothing to assess.", "Give --buildings or --facilities.")
+    check_areas(scenario)
     ground_crs, scale_error = main.ground_crs()
     current = Run(scenario, main.crs, ground_crs, executor, progress, Log())
     if scale_error > SCALE_TOLERANCE and buildings:

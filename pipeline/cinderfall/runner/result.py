@@ -41,6 +41,9 @@ class Result:
     facilities = property(lambda self: self.layer("facilities"))
     grid = property(lambda self: self.layer("grid"))
     districts = property(lambda self: self.layer("districts"))
+    arrival = property(lambda self: self.layer("arrival"))
+    plan = property(lambda self: self.layer("plan"))
+    firebreaks = property(lambda self: self.layer("firebreaks"))
     data_issues = property(lambda self: self.layer("data_issues"))
     run_info = property(lambda self: self.layer("run_info"))
 

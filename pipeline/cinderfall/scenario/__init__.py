@@ -13,7 +13,7 @@ from cinderfall.scenario.fire import Damage, Fire
 from cinderfall.scenario.hazards import Earthquake, HazardInput
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
-from cinderfall.scenario.mitigation import WhatIf
+from cinderfall.scenario.mitigation import Mitigation, WhatIf
 from cinderfall.scenario.tanks import Tanks
 
 __all__ = ["Scenario"]
@@ -57,6 +57,7 @@ class Scenario(Section):
     curves: Curves = Field(default_factory=Curves)
     grid: Grid = Field(default_factory=Grid)
     costs: Costs = Field(default_factory=Costs)
+    mitigation: Mitigation = Field(default_factory=Mitigation)
 
     def __init__(self, /, **settings: Any) -> None:
         try:
