@@ -44,3 +44,25 @@ def loss_m2(network, fireproofed=()):
     kept = ~np.isin(i, fireproofed) & ~np.isin(j, fireproofed)
     labels = connected_components(coo_array((np.ones(kept.sum()), (i[kept], j[kept])), shape=(n, n)))[1]
     return np.sum(network.area_m2 * (1 - np.exp(-np.bincount(labels, network.rate)[labels])))
+
+
+def greedy_choice(network, cost, budget):
+    """Try every affordable building by a rerun, take the best for its cost, and repeat."""
+    chosen = []
+    while True:
+        now = loss_m2(network, chosen)
+        affordable = np.flatnonzero(cost <= budget - cost[chosen].sum())
+        ratio, best = max(
+            (((now - loss_m2(network, [*chosen, v])) / cost[v], v) for v in affordable), default=(0, 0)
+        )
+        if ratio < 1e-12:
+            return chosen
+        chosen.append(best)
+
+
+def blocks_with_bridges(width):
+    """Two blocks of 30 where all are linked, and between them the buildings from 60, each linked to five of both."""
+    pairs = [(v + block, w + block) for block in (0, 30) for v in range(30) for w in range(v)]
+    pairs += [(60 + k, block + 5 * k + v) for k in range(width) for block in (0, 30) for v in range(5)]
+    area_m2 = np.append(np.full(60, 100), np.full(width, 50))
+    return network_of(pairs, area_m2 * 1e-6, area_m2)

@@ -9,7 +9,7 @@ from cinderfall.fire.links import Links
 
 
 class Network(NamedTuple):
-    """Building v is linked to ``neighbours[starts[v]:starts[v + 1]]``, in ascending order."""
+    """Building v is linked to ``neighbours[starts[v]:starts[v + 1]]``."""
 
     starts: np.ndarray
     neighbours: np.ndarray
@@ -44,3 +44,52 @@ def _adjacency(i: np.ndarray, j: np.ndarray, n: int) -> tuple[np.ndarray, np.nda
 def burnt_m2(rate: float, area_m2: float) -> float:
     """The expected burnt floor area of buildings that burn together."""
     return -area_m2 * np.expm1(-rate)
+
+
+@kernel
+def find_pieces(network: Network, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The clusters that are left when the buildings in the mask ``chosen`` are fireproofed.
+
+    Returns each building's piece, named by its first member, and the pieces' rates and areas under
+    those names; the other entries are 0. A chosen building is a piece by itself.
+    """
+    starts, neighbours, rate, area_m2 = network
+    n = len(rate)
+    piece, stack = np.full(n, -1, np.int64), np.empty(n, np.int64)
+    piece_rate, piece_m2 = np.zeros(n), np.zeros(n)
+    for first in range(n):
+        if piece[first] >= 0:
+            continue
+        piece[first], stack[0], height = first, first, 1
+        while height:
+            height -= 1
+            v = stack[height]
+            piece_rate[first] += rate[v]
+            piece_m2[first] += area_m2[v]
+            for link in range(starts[v], starts[v + 1]):
+                w = neighbours[link]
+                if piece[w] < 0 and not chosen[w] and not chosen[v]:
+                    piece[w], stack[height] = first, w
+                    height += 1
+    return piece, piece_rate, piece_m2
+
+
+def own_losses_m2(network: Network) -> np.ndarray:
+    """What each building loses by its own ignition, which no firebreak prevents."""
+    return -network.area_m2 * np.expm1(-network.rate)
+
+
+def piece_losses_m2(network: Network, chosen: np.ndarray) -> np.ndarray:
+    """Each piece's expected burnt floor area at its first member, and 0 at the others."""
+    _, rate, area_m2 = find_pieces(network, chosen)
+    return -area_m2 * np.expm1(-rate)
+
+
+def subnetwork(network: Network, members: np.ndarray) -> Network:
+    """Some whole clusters, their buildings numbered in the order of ``members``."""
+    degree = network.starts[members + 1] - network.starts[members]
+    starts = np.append(0, np.cumsum(degree))
+    links = np.arange(starts[-1]) + np.repeat(network.starts[members] - starts[:-1], degree)
+    order = np.argsort(members)
+    neighbours = order[np.searchsorted(members[order], network.neighbours[links])].astype(np.int32)
+    return Network(starts, neighbours, network.rate[members], network.area_m2[members])
