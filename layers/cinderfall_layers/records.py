@@ -4,6 +4,7 @@ The layout is recognised by content. Plain columns are taken to be in g.
 """
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -24,6 +25,7 @@ _SIGN_AFTER_DIGIT = re.compile(r"(?<=\d)-")  # fixed-width fields run together
 _STATED_STEP = re.compile(rf"\b(?:dt|dt_s|time[ _]step)\b\s*(?:\(s\))?\s*[=:,]?\s*({_NUMBER})\s*(ms)?", re.I)
 _VERTICAL = re.compile(r"U-D|[36]|[A-Z]{2}Z|UP|DOWN|DWN|UD|V|VER|VRT|VERT|Z", re.I)
 _TO_G = {"g": 1.0, "m/s2": 1 / 9.80665, "cm/s2": 1 / 980.665, "gal": 1 / 980.665}
+_COLUMN_NAMES = (r"(time|t|시간)(_s|_sec)?\s*([(\[].*)?$", r"(acc\w*|가속도)\s*([(\[].*)?$")
 _INDEX = "index.csv"
 _LEAST_SAMPLES = 50
 _DOCUMENTS = {
@@ -72,7 +74,11 @@ class _File:
     """The lines before the first that starts with a number are the ``header``."""
 
     def __init__(self, path: Path) -> None:
-        self.path, self.lines = path, read_text(path).split("\n")
+        try:
+            text = read_text(path)
+        except LayerError:  # a foreign place name in the header; the numbers read the same in any code page
+            text = read_text(path, "latin-1")
+        self.path, self.lines = path, unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
         self.start = next((k for k, line in enumerate(self.lines) if _STARTS_WITH_NUMBER.match(line)), None)
         self.header = "\n".join(self.lines[: self.start])
 
@@ -84,7 +90,7 @@ class _File:
     def rows(self, decimal_comma: bool = False) -> list[list[float]]:
         rows = []
         for number, line in list(enumerate(self.lines, 1))[self.start :] if self.start is not None else ():
-            text = _SIGN_AFTER_DIGIT.sub(" -", line.partition("#")[0].replace("−", "-"))
+            text = _SIGN_AFTER_DIGIT.sub(" -", line.partition("#")[0])
             cells = re.findall(r"""[^\s,;"']+""", text.replace(",", ".") if decimal_comma else text)
             if wrong := [cell for cell in cells if not re.fullmatch(_NUMBER, cell)]:
                 cause = f"Line {number} holds {wrong[0][:30]!r}, which is not a number."
@@ -149,9 +155,25 @@ def _time_step(times: np.ndarray, path: Path) -> float:
     )
 
 
+def _named_columns(file: _File) -> np.ndarray | None:
+    """Time and acceleration from a table whose header names one of each, among any other columns."""
+    for line in file.header.split("\n"):
+        cells = [cell.strip(" \"'") for cell in re.split(r"[,;\t]", line)] if not line.startswith("#") else []
+        time, motion = ([cell for cell in cells if re.match(name, cell, re.I)] for name in _COLUMN_NAMES)
+        if len(time) == len(motion) == 1:
+            table = read_table(file.path, time + motion, numbered=True)
+            values = np.column_stack([as_number(table[name]) for name in time + motion])
+            if len(wrong := table.index[np.isnan(values).any(axis=1)]):
+                raise LayerError(f"Line {wrong[0]} lacks a number.", "Mend that line.", file.path)
+            return values
+    return None
+
+
 def _columns(file: _File, listed_s: float | None, default_s: float | None) -> tuple[np.ndarray, float]:
-    if file.start is None or sum(map(bool, map(_STARTS_WITH_NUMBER.match, file.lines))) < _LEAST_SAMPLES:
+    if sum(map(bool, map(_STARTS_WITH_NUMBER.match, file.lines))) < _LEAST_SAMPLES:
         raise _Unsuitable(_NO_RECORD)
+    if (named := _named_columns(file)) is not None:
+        return named[:, 1], _time_step(named[:, 0], file.path)
     # Commas are decimal where there is no point, and something else, or nothing, parts the columns.
     body = "\n".join(line.partition("#")[0] for line in file.lines[file.start :])
     comma = "." not in body and not re.search(r",\d*,|,[\s\"'-]", body)

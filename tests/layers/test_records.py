@@ -31,7 +31,7 @@ def esm(stream="HNE", kind="ACCELERATION"):
 
 
 def knet(direction="E-W"):
-    header = f"Origin Time       2018/01/24 19:51:00\nSampling Freq(Hz) 100Hz\nDuration Time(s)  2\nDir.              {direction}"
+    header = f"Origin Time       2018/01/24 19:51:00\nSampling Freq(Hz) 100Hz\nDuration Time(s)  2\nDir. {direction}"
     return f"{header}\nScale Factor      980.665(gal)/100000\nMemo.\n{packed(MOTION * 1e5 + 5000, '9.0f', 8)}"
 
 
@@ -44,6 +44,7 @@ LAYOUTS = {
     "esm": esm(),
     "csv": columns(","),
     "csv with a header": "시간(s),가속도(g)\n" + columns(","),
+    "named columns": "acc_g,vel,Time (s)\n" + "".join(f"{v:.5f},0,{k / 100}\n" for k, v in enumerate(MOTION)),
     "tabs": columns("\t"),
     "semicolons and decimal commas": columns(";").replace(".", ","),
     "one column": "# dt = 0.01\n" + ONE_COLUMN,
@@ -59,6 +60,11 @@ def test_every_layout_gives_the_same_motion(tmp_path, layout, encoding):
     (record,) = read_records(tmp_path).records
     assert record.dt_s == 0.01
     np.testing.assert_allclose(record.acceleration_g, MOTION, atol=1e-8)
+
+
+def test_a_header_in_a_foreign_code_page(tmp_path):
+    (tmp_path / "a.ASC").write_text(esm().replace("NAME: x", "NAME: Forlì \nCITY: Città"), "cp1252")
+    np.testing.assert_allclose(read_records(tmp_path).records[0].acceleration_g, MOTION, atol=1e-8)
 
 
 def test_knet_counts_are_scaled_and_lose_their_mean(tmp_path):
@@ -81,7 +87,7 @@ def test_the_real_records_match_their_index():
 
 def test_the_time_step_of_one_column_is_never_guessed(tmp_path):
     (tmp_path / "a.txt").write_text(ONE_COLUMN)
-    with pytest.raises(LayerError, match="tanks.record_dt_s"):
+    with pytest.raises(LayerError, match="record_dt_s"):
         read_records(tmp_path)
     assert read_records(tmp_path, 0.02).records[0].dt_s == 0.02
     (tmp_path / "Index.csv").write_text("File;dt_s\nA.TXT;0,005\n")
@@ -115,6 +121,7 @@ def test_what_comes_with_a_download_is_passed_over_with_a_warning(tmp_path):
         (columns(",").replace("0.50,", "0.70,"), "even steps"),
         (columns(",1.0,"), "hold 3 numbers"),
         ("dt = 0.01\n" + ONE_COLUMN + "nan\n", "Line 202"),
+        ("time,acc\n" + columns(",").replace("0.00,", "n/a,"), "Line 2 "),
         ("", "no horizontal accelerogram"),
     ],
     ids=lambda text: text[:20],

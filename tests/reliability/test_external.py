@@ -65,7 +65,10 @@ def test_the_cache_is_never_stale(solver, tmp_path):
 def test_solves_run_side_by_side(solver, tmp_path):
     meeting = tmp_path / "meeting"
     meeting.mkdir()
-    wait_for_both = f"os.mkdir(os.path.join({str(meeting)!r}, str(x)))\nwhile len(os.listdir({str(meeting)!r})) < 2: time.sleep(0.01)\n"
+    wait_for_both = (
+        f"here = {str(meeting)!r}; os.mkdir(os.path.join(here, str(x)))\n"
+        "while len(os.listdir(here)) < 2: time.sleep(0.01)\n"
+    )
     np.testing.assert_equal(solver(wait_for_both + DOUBLE, workers=2, timeout_s=30)(x=[1, 2]), [2, 4])
 
 

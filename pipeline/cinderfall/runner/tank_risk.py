@@ -39,7 +39,8 @@ def _analysed_groups(run: Run, facilities: pd.DataFrame, tanks: pd.Series, study
     for row, tank in tanks.items():
         alike[tank].append(row)
     found = study.curves(list(alike), run.executor, run.progress)
-    chosen, groups, faults = run.scenario.tanks.record_class, [], {}
+    chosen, groups = run.scenario.tanks.record_class, []
+    faults: dict[int, str] = {}
     model, note = _MODELS[0], Text("", "")
     if study.synthetic:
         model, note = _MODELS[1], Text(" (synthetic records)", " (인공지진파)")

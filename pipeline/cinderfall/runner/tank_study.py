@@ -68,8 +68,8 @@ def _users_records(given: Tanks, log: Log) -> tuple[Record, ...]:
     for name, count in counts.items():
         if count < _FEW_RECORDS and given.record_class in (name, "mean"):
             log.warn(
-                f"Tank records with {CLASS_NAMES[name].en}: only {count}. The curves understate how much earthquakes differ.",
-                f"{CLASS_NAMES[name].ko} 유형의 지진기록이 {count}개뿐이어서 탱크 곡선이 지진 간 차이를 과소평가합니다.",
+                f"Tank records with {CLASS_NAMES[name].en}: only {count}. The curves understate the scatter.",
+                f"{CLASS_NAMES[name].ko} 유형의 지진기록이 {count}개뿐이어서 탱크 곡선이 변동성을 과소평가합니다.",
             )
     return records
 

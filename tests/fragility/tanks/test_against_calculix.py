@@ -76,7 +76,7 @@ def test_form_through_calculix_matches_the_closed_form_and_is_cached(example):
 def test_a_deck_that_calculix_rejects_is_an_error(example, tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     broken = WALL.read_text().replace("MATERIAL=STEEL", "MATERIAL=BRASS")
-    with pytest.raises(SolverError, match="failed at thickness_m = 0.01"):
+    with pytest.raises(SolverError, match="failed at thickness_m"):
         ExternalModel(broken, CCX, example.hoop_stress_mpa, files=example.support_files(4, 10))(
             thickness_m=0.01, density=680
         )

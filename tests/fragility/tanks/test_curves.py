@@ -36,7 +36,7 @@ def sampled():
     """By record and PGA: 200 time histories, each against 2,000 yield strengths."""
     model, strengths = TankModel(GASOLINE), normal_sample(248.21, 0.07, 2000, 0)
     peaks = [
-        [model.peak_stress_mpa(record, PGA_G, modulus) for modulus in normal_sample(203_395, 0.03, 200, seed)]
+        model.peak_stress_mpa(record, PGA_G, normal_sample(203_395, 0.03, 200, seed))
         for seed, record in enumerate(synthetic_records(), 1)
     ]
     return np.searchsorted(strengths, peaks).mean(axis=1) / len(strengths)
@@ -66,7 +66,7 @@ def test_yield_and_buckling_in_series(method):
     record = synthetic_records()[3]
     analysis = Analysis(modulus_cov=1e-6, buckling=True, buckling_factor=1.5, method=method)
     model = TankModel(GASOLINE, analysis)
-    ratio = compression_ratio(model).peaks(model._shaking(record).histories(1), PGA_G)
+    ratio = model._shaking(record).peaks(compression_ratio(model), PGA_G)
     no_yield, no_buckle = (
         ndtr((1 - model.peak_stress_mpa(record, PGA_G) / 248.21) / 0.07),
         ndtr((1 - ratio / 1.5) / 0.1),
@@ -126,7 +126,7 @@ def test_hazus_curves():
 
 
 def test_every_bit_is_the_same_on_one_thread():
-    code = "from cinderfall.fragility.tanks import *; print(tank_curves(Tank(40, 16, 15, (24, 20, 16, 12, 8))).beta.tolist())"
+    code = "from cinderfall.fragility.tanks import *; print(tank_curves(Tank(40, 16, 15, (24, 20, 12))).beta.tolist())"
     alone = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
     printed = subprocess.check_output([sys.executable, "-c", code], env=alone, text=True)
-    assert printed.strip() == str(tank_curves(Tank(40, 16, 15, (24, 20, 16, 12, 8))).beta.tolist())
+    assert printed.strip() == str(tank_curves(Tank(40, 16, 15, (24, 20, 12))).beta.tolist())

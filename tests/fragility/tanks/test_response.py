@@ -8,7 +8,7 @@ from scipy import linalg
 
 from cinderfall import InputError
 from cinderfall.fragility.tanks import Record, Tank, TankModel, synthetic_records
-from cinderfall.fragility.tanks.response import Stresses, oscillate
+from cinderfall.fragility.tanks.response import Stresses, _search, oscillate
 
 
 @pytest.mark.parametrize("frequency_hz", [0.1, 5.7, 80])
@@ -22,8 +22,7 @@ def test_time_stepping_matches_the_matrix_exponential(frequency_hz):
     for now, slope in zip(ground, np.diff(ground) / 0.01, strict=False):
         state = (step @ [*state, now, slope])[:2]
         expected.append(omega**2 * state[0])
-    found = np.empty((400, 1))
-    oscillate(ground, 0.01, np.array([frequency_hz]), 0.02, found)
+    found = oscillate(ground, 0.01, np.array([frequency_hz]), 0.02)
     np.testing.assert_allclose(found[:, 0], expected, atol=1e-9)
 
 
@@ -40,7 +39,9 @@ def test_the_peak_search_misses_nothing(seed, shear, static):
     moving = rng.normal(size=(3, 3, 5)) * np.array([1, 1, shear])[:, None, None] * [[1], [0.2], [0.05]]
     stresses, histories = Stresses(static * rng.normal(size=(2, 5)), moving), rng.normal(size=(60, 3))
     expected = [every_height_angle_and_time(stresses, histories, level) for level in levels]
-    np.testing.assert_allclose(stresses.peaks(histories, levels), expected, rtol=1e-4)
+    found = np.full(len(levels), stresses.at_rest.max())
+    _search(histories, *stresses.arrays, levels, found)
+    np.testing.assert_allclose(found, expected, rtol=1e-4)
 
 
 def test_the_stress_up_the_wall_peaks_at_the_peak_and_ignores_the_records_scale_and_sign():

@@ -20,7 +20,7 @@ from cinderfall.fragility.tanks.model import TankModel
 from cinderfall.fragility.tanks.motions import Record, synthetic_records
 from cinderfall.fragility.tanks.response import Stresses
 from cinderfall.fragility.tanks.tank import Analysis, Tank
-from cinderfall.reliability import FormResult, Normal, Variables, form, series
+from cinderfall.reliability import FormResult, Normal, ReliabilityError, Variables, form, series
 
 MODEL_VERSION = 1
 """Part of the key of cached curves. Raise it with any change that moves a curve."""
@@ -65,16 +65,9 @@ def _modulus_grid(given: Analysis) -> np.ndarray:
 def _demands(model: TankModel, states: list[_LimitState], record: Record) -> tuple[np.ndarray, np.ndarray]:
     """This record's PGA levels, and the demand by limit state, level and modulus."""
     given, shaking = model.analysis, model._shaking(record)
-    usual = shaking.histories(1.0)
-    top = min(
-        np.interp(state.surely_fails, state.demand.peaks(usual, _SCOUTS_G), _SCOUTS_G) for state in states
-    )
-    levels, grid = np.linspace(0, top, given.pga_levels + 1), _modulus_grid(given)
-    table = np.empty((len(states), len(levels), len(grid)))
-    for k, deviations in enumerate(grid):
-        histories = shaking.histories(1 + given.modulus_cov * deviations)
-        table[:, :, k] = [state.demand.peaks(histories, levels) for state in states]
-    return levels, table
+    top = min(np.interp(s.surely_fails, shaking.peaks(s.demand, _SCOUTS_G), _SCOUTS_G) for s in states)
+    levels, ratios = np.linspace(0, top, given.pga_levels + 1), 1 + given.modulus_cov * _modulus_grid(given)
+    return levels, np.array([shaking.peaks(state.demand, levels, ratios).T for state in states])
 
 
 class _Demand:
@@ -102,13 +95,24 @@ def _design_points(given: Analysis, strength: Normal, demand: _Demand) -> FormRe
         return strength - demand((modulus_mpa - modulus.mean) / modulus.std, case)
 
     nearest, span = np.zeros(len(cases)), _REACH + 1
-    for n_points in (demand.n_fine, 21, 21, 21, 21):  # the whole grid, then ever closer round the best
+    for n_points in (
+        demand.n_fine,
+        11,
+        11,
+        11,
+        11,
+        11,
+        11,
+    ):  # the whole grid, then ever closer round the best
         tried = nearest[:, None] + np.linspace(-span, span, n_points)
         nearest = tried[cases, np.argmin(tried**2 + demand.reserve(strength, tried) ** 2, axis=1)]
         span *= 2 / (n_points - 1)
     start = {"modulus_mpa": modulus.mean + modulus.std * nearest, "strength": demand(nearest, cases)}
     variables = Variables({"modulus_mpa": modulus, "strength": strength})
-    return form(margin, variables, {"case": cases}, start=start, tolerance=1e-3)
+    try:
+        return form(margin, variables, {"case": cases}, start=start, tolerance=1e-3)
+    except ReliabilityError as error:  # seen only where the modulus scatters far more than the strength
+        raise ReliabilityError(error.cause, "Set tanks.method to integration.") from error
 
 
 def _either(yielding: FormResult, buckling: FormResult) -> np.ndarray:

@@ -46,7 +46,9 @@ class TankCurves:
             )
         each, classes = self.p_fail_by_record(pga_g), np.array(self.av_classes)
         wanted = self.classes if record_class == "mean" else (record_class,)
-        return sum(sum(each[classes == name]) / np.sum(classes == name) for name in wanted) / len(wanted)
+        # Row by row: NumPy's own sums round differently as the number of PGAs changes.
+        means = [sum(each[classes == name]) / np.sum(classes == name) for name in wanted]
+        return np.divide(sum(means), len(means))
 
     def lognormal(self, record_class: str = "mean") -> tuple[float, float]:
         """The median in g and the dispersion: the curve's own mean and standard deviation of ln PGA."""

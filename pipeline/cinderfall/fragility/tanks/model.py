@@ -1,8 +1,10 @@
 """The finite-element model of one tank: its modes, and the stress that each carries."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
+from cinderfall._errors import InputError
 from cinderfall.fragility.tanks.liquid import Liquid
 from cinderfall.fragility.tanks.motions import Record
 from cinderfall.fragility.tanks.response import Shaking, Stresses
@@ -70,18 +72,19 @@ class TankModel:
 
     def stress_up_wall_mpa(self, record: Record, pga_g: float) -> np.ndarray:
         """The peak von Mises stress over angle and time at each height, with ``record`` scaled to ``pga_g``."""
-        histories, level = self._shaking(record).histories(1.0), np.array([pga_g], dtype=float)
-        return np.array([self._stresses.at(k).peaks(histories, level)[0] for k in range(len(self.heights_m))])
+        shaking = self._shaking(record)
+        return np.array([shaking.peaks(self._stresses.at(k), pga_g) for k in range(len(self.heights_m))])
 
     def peak_stress_mpa(
-        self, record: Record, pga_g: float | np.ndarray, modulus_mpa: float | None = None
+        self, record: Record, pga_g: ArrayLike, modulus_mpa: ArrayLike | None = None
     ) -> np.ndarray:
-        """The peak von Mises stress over height, angle and time for each of ``pga_g``."""
-        stiffer = 1.0 if modulus_mpa is None else modulus_mpa / self.analysis.modulus_mpa
-        levels = np.asarray(pga_g, dtype=float)
-        return self._stresses.peaks(self._shaking(record).histories(stiffer), levels.ravel()).reshape(
-            levels.shape
+        """The peak von Mises stress over height, angle and time, by ``modulus_mpa`` and then by ``pga_g``."""
+        ratios = np.divide(
+            self.analysis.modulus_mpa if modulus_mpa is None else modulus_mpa, self.analysis.modulus_mpa
         )
+        if not np.all(ratios > 0):
+            raise InputError("modulus_mpa is not above zero.", "Give Young's modulus in MPa.")
+        return self._shaking(record).peaks(self._stresses, pga_g, ratios)
 
     def _shaking(self, record: Record) -> Shaking:
         return Shaking(record, self.frequencies_hz, 1 / self.sloshing_periods_s, self.analysis)

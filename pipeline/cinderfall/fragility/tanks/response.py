@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cinderfall._compiled import kernel
 from cinderfall.fragility.tanks.motions import Record
@@ -27,42 +28,21 @@ def _integrate(ground: np.ndarray, rule: np.ndarray, histories: np.ndarray) -> N
             histories[t, m] = imag[m]
 
 
-def oscillate(
-    ground: np.ndarray, dt_s: float, frequencies_hz: np.ndarray, damping: float, histories: np.ndarray
-) -> None:
-    """Fill the first columns of ``histories`` with ω²x, where x'' + 2ζωx' + ω²x = ground, from rest.
-
-    Exact for a ground motion that is linear between samples, whatever the step.
-    """
+def _rules(frequencies_hz: np.ndarray, damping: float, dt_s: float) -> np.ndarray:
+    """The six factors of a step, on the axis before the modes. Exact for motion that is linear between samples."""
     omega, damped = 2 * np.pi * frequencies_hz, np.sqrt(1 - damping**2)
     step = omega * (-damping + 1j * damped) * dt_s
     gain, mean = omega / damped * dt_s, np.expm1(step) / step
     now = (mean - 1) / step
     terms = (np.exp(step), gain * (mean - now), gain * now)
-    histories[0, : len(omega)] = 0
-    _integrate(ground, np.array([part for term in terms for part in (term.real, term.imag)]), histories)
+    return np.stack([part for term in terms for part in (term.real, term.imag)], axis=-2)
 
 
-class Shaking:
-    """One record, scaled to a PGA of 1, at a step short enough for the first shell mode."""
-
-    def __init__(
-        self, record: Record, shell_hz: np.ndarray, sloshing_hz: np.ndarray, analysis: Analysis
-    ) -> None:
-        wanted_s = max(1 / (_STEPS_PER_PERIOD * shell_hz[0]), _SHORTEST_STEP_S)
-        parts, samples = int(np.ceil(record.dt_s / wanted_s)), np.arange(len(record.acceleration_g))
-        at = np.arange(samples[-1] * parts + 1) / parts
-        self._ground = np.interp(at, samples, record.acceleration_g / record.pga_g)
-        self._dt_s, self._shell_hz, self._damping = record.dt_s / parts, shell_hz, analysis.shell_damping
-        sloshing = np.empty((len(at), len(sloshing_hz)))
-        oscillate(self._ground, self._dt_s, sloshing_hz, analysis.sloshing_damping, sloshing)
-        self._histories = np.column_stack([np.empty((len(at), len(shell_hz))), sloshing, self._ground])
-
-    def histories(self, modulus_ratio: float) -> np.ndarray:
-        """A column for each shell mode, each sloshing mode and the ground. The next call overwrites them."""
-        frequencies_hz = self._shell_hz * np.sqrt(modulus_ratio)
-        oscillate(self._ground, self._dt_s, frequencies_hz, self._damping, self._histories)
-        return self._histories
+def oscillate(ground: np.ndarray, dt_s: float, frequencies_hz: np.ndarray, damping: float) -> np.ndarray:
+    """A column of ω²x for each frequency, where x'' + 2ζωx' + ω²x = ground, from rest."""
+    histories = np.zeros((len(ground), len(frequencies_hz)))
+    _integrate(ground, _rules(frequencies_hz, damping, dt_s), histories)
+    return histories
 
 
 @kernel
@@ -138,6 +118,21 @@ def _search(
                     weights[m] = max(weights[m], sizes[m, z] / room[z])
 
 
+@kernel
+def _sweep(
+    ground: np.ndarray,
+    rules: np.ndarray,
+    histories: np.ndarray,
+    arrays: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    levels: np.ndarray,
+    peaks: np.ndarray,
+) -> None:
+    """A time history and its search for each of ``rules``, all without the GIL."""
+    for k in range(len(rules)):
+        _integrate(ground, rules[k], histories)
+        _search(histories, arrays[0], arrays[1], arrays[2], arrays[3], levels, peaks[k])
+
+
 def _von_mises(axial: np.ndarray, hoop: np.ndarray) -> np.ndarray:
     return np.sqrt(axial**2 - axial * hoop + hoop**2)
 
@@ -157,15 +152,35 @@ class Stresses:
         return _von_mises(*self.static)
 
     @cached_property
-    def _arrays(self) -> list[np.ndarray]:
+    def arrays(self) -> tuple[np.ndarray, ...]:
+        """As the search takes them."""
         sizes = np.maximum(_von_mises(*self.moving[:2]), np.sqrt(3) * np.abs(self.moving[2]))
-        return [np.array(part, order="C") for part in (self.moving, sizes, self.static, self.at_rest)]
+        return tuple(np.array(part, order="C") for part in (self.moving, sizes, self.static, self.at_rest))
 
     def at(self, height: int) -> "Stresses":
         return Stresses(self.static[:, [height]], self.moving[:, :, [height]])
 
-    def peaks(self, histories: np.ndarray, levels: np.ndarray) -> np.ndarray:
-        """The greatest von Mises stress when ``histories`` are scaled by each of ``levels``."""
-        peaks = np.full(len(levels), self.at_rest.max())
-        _search(histories, *self._arrays, np.abs(levels), peaks)
-        return np.where(np.isnan(levels), np.nan, peaks)
+
+class Shaking:
+    """One record, scaled to a PGA of 1, at a step short enough for the first shell mode."""
+
+    def __init__(
+        self, record: Record, shell_hz: np.ndarray, sloshing_hz: np.ndarray, analysis: Analysis
+    ) -> None:
+        wanted_s = max(1 / (_STEPS_PER_PERIOD * shell_hz[0]), _SHORTEST_STEP_S)
+        parts, samples = int(np.ceil(record.dt_s / wanted_s)), np.arange(len(record.acceleration_g))
+        at = np.arange(samples[-1] * parts + 1) / parts
+        self._ground = np.interp(at, samples, record.acceleration_g / record.pga_g)
+        self._dt_s, self._shell_hz, self._damping = record.dt_s / parts, shell_hz, analysis.shell_damping
+        # A column for each shell mode, each sloshing mode and the ground. Only the first kind depends on E.
+        self._histories = np.zeros((len(at), len(shell_hz) + len(sloshing_hz) + 1))
+        sloshing = oscillate(self._ground, self._dt_s, sloshing_hz, analysis.sloshing_damping)
+        self._histories[:, len(shell_hz) : -1], self._histories[:, -1] = sloshing, self._ground
+
+    def peaks(self, stresses: Stresses, pga_g: ArrayLike, modulus_ratios: ArrayLike = 1.0) -> np.ndarray:
+        """The greatest von Mises stress, by Young's modulus over its mean and then by PGA."""
+        levels, ratios = np.abs(np.asarray(pga_g, dtype=float)), np.asarray(modulus_ratios, dtype=float)
+        rules = _rules(np.outer(np.sqrt(ratios), self._shell_hz), self._damping, self._dt_s)
+        peaks = np.full((ratios.size, levels.size), stresses.at_rest.max())
+        _sweep(self._ground, rules, self._histories, stresses.arrays, levels.ravel(), peaks)
+        return np.where(np.isnan(levels), np.nan, peaks.reshape(ratios.shape + levels.shape))

@@ -65,13 +65,11 @@ class Wall:
             decay, largest = np.sqrt(tank.radius_m * courses[low]), tank.height_m / 16
             first, last = decay * (0.9 if low else 0.4), decay * 0.9 if high < len(courses) else largest
             nodes.append(_course_nodes(joints[low], joints[high], first, last, largest))
-        coarse = np.concatenate(nodes)
-        spans = np.arange(len(coarse))
-        pieces = [
-            np.linspace(low, high, max(round((high - low) * refinement), 1) + 1)[1:]
-            for low, high in pairwise(np.cumsum([0, *map(len, nodes[1:])]))
-        ]
-        z = np.interp(np.concatenate([[0], *pieces]), spans, coarse)
+        refined = [np.zeros(1)]
+        for below, course in pairwise(nodes):
+            shares = np.linspace(0, len(course), max(round(len(course) * refinement), 1) + 1)[1:]
+            refined.append(np.interp(shares, np.arange(len(course) + 1), np.append(below[-1], course)))
+        z = np.concatenate(refined)
         return cls(tank.radius_m, z, courses[np.searchsorted(joints, (z[1:] + z[:-1]) / 2) - 1])
 
     @cached_property
@@ -81,8 +79,8 @@ class Wall:
     def element_at(self, z: np.ndarray) -> np.ndarray:
         return np.clip(np.searchsorted(self.nodes_m, z, side="right") - 1, 0, len(self.thickness_m) - 1)
 
-    def field(self, name: str, z: np.ndarray, derivative: int = 0) -> sparse.csr_array:
-        """The matrix that takes the unknowns to U, V or W, or a derivative of it, at each height."""
+    def _local(self, name: str, z: np.ndarray, derivative: int = 0) -> np.ndarray:
+        """U, V or W, or a derivative of it, at each height for each of its element's twelve unknowns."""
         slots, shapes = _FIELDS[name]
         element = self.element_at(z)
         length = np.diff(self.nodes_m)[element]
@@ -90,53 +88,68 @@ class Wall:
         values = polynomial.polyval(along, polynomial.polyder(shapes.T, derivative)) / length**derivative
         if name == "W":
             values[1::2] *= length
-        columns = _PER_ELEMENT * element[:, None] + slots
-        shape = (len(z), self.n_unknowns + _PER_NODE)
-        matrix = sparse.csr_array((values.T.ravel(), columns.ravel(), 4 * np.arange(len(z) + 1)), shape)
-        return matrix[:, _PER_NODE:]
+        local = np.zeros((len(z), _PER_ELEMENT + _PER_NODE))
+        local[:, slots] = values.T
+        return local
 
-    def _stretch(self, z: np.ndarray, n: int) -> sparse.csr_array:
-        """εz at each height, then εθ, then γ."""
-        axial, round_, outward = (self.field(name, z) for name in "UVW")
-        hoop, shear = (
-            (n * round_ + outward) / self.radius_m,
-            self.field("V", z, 1) - n / self.radius_m * axial,
-        )
-        return sparse.vstack([self.field("U", z, 1), hoop, shear], format="csr")
+    def _spread(self, local: np.ndarray, element: np.ndarray) -> sparse.csr_array:
+        """Rows over one element's unknowns, as rows over the wall's."""
+        width = local.shape[1]
+        columns = _PER_ELEMENT * element[:, None] + np.arange(width)
+        entries = (local.ravel(), columns.ravel(), width * np.arange(len(local) + 1))
+        return sparse.csr_array(entries, (len(local), self.n_unknowns + _PER_NODE))[:, _PER_NODE:]
 
-    def _curvature(self, z: np.ndarray, n: int) -> sparse.csr_array:
-        axial, round_, outward = (self.field(name, z) for name in "UVW")
-        hoop = (n * round_ + n**2 * outward) / self.radius_m**2
-        twist = 2 * n * self.field("W", z, 1) + 1.5 * self.field("V", z, 1) + n / (2 * self.radius_m) * axial
-        return sparse.vstack([-self.field("W", z, 2), hoop, twist / self.radius_m], format="csr")
+    def field(self, name: str, z: np.ndarray) -> sparse.csr_array:
+        """The matrix that takes the unknowns to U, V or W at each height."""
+        matrix = self._spread(self._local(name, z), self.element_at(z))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _strains(self, z: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
+        """(εz, εθ, γ) and (κz, κθ, 2κzθ), each by height and unknown of the element."""
+        u, v, w, du, dv, dw = (self._local(name, z, derivative) for derivative in (0, 1) for name in "UVW")
+        r = self.radius_m
+        twist = (2 * n * dw + 1.5 * dv + n * u / (2 * r)) / r
+        stretch = np.array([du, (n * v + w) / r, dv - n * u / r])
+        return stretch, np.array([-self._local("W", z, 2), (n * v + n**2 * w) / r**2, twist])
 
     @cached_property
-    def quadrature(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _quadrature(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Heights, weights and thicknesses. Four points an element are exact for products of cubics."""
         return *gauss_points(self.nodes_m, 4), np.repeat(self.thickness_m, 4)
 
-    def stiffness(self, n: int, elasticity: np.ndarray) -> sparse.csc_array:
-        z, weights, t = self.quadrature
-        stretching, bending = (
-            strain.T @ sparse.kron(elasticity, sparse.diags_array(weights * section), format="csr") @ strain
-            for strain, section in ((self._stretch(z, n), t), (self._curvature(z, n), t**3 / 12))
+    def _assemble(self, left: np.ndarray, right: np.ndarray) -> sparse.csc_array:
+        """The sum of left·right over components and quadrature points, for each pair of unknowns."""
+        n_elements, width = len(self.thickness_m), left.shape[-1]
+        matrices = np.einsum(
+            "iepa,iepb->eab", *(side.reshape(-1, n_elements, 4, width) for side in (left, right))
         )
-        return sparse.csc_array(stretching + bending)
+        element, row, column = np.indices(matrices.shape).reshape(3, -1)
+        places = (_PER_ELEMENT * element + row, _PER_ELEMENT * element + column)
+        return sparse.csc_array((matrices.ravel(), places))[_PER_NODE:, _PER_NODE:]
 
-    def mass(self, density: float) -> sparse.csr_array:
-        z, weights, t = self.quadrature
-        motion = sparse.vstack([self.field(name, z) for name in "UVW"], format="csr")
-        return motion.T @ sparse.diags_array(np.tile(density * weights * t, 3)) @ motion
+    def stiffness(self, n: int, elasticity: np.ndarray) -> sparse.csc_array:
+        z, weights, t = self._quadrature
+        strains = np.array(self._strains(z, n))
+        forces = (
+            np.einsum("ij,kjpa->kipa", elasticity, strains) * (weights * [t, t**3 / 12])[:, None, :, None]
+        )
+        return self._assemble(strains, forces)
+
+    def mass(self, density: float) -> sparse.csc_array:
+        z, weights, t = self._quadrature
+        motion = np.array([self._local(name, z) for name in "UVW"])
+        return self._assemble(motion, motion * (density * weights * t)[:, None])
 
     def body_load(self, name: str, per_m3: float) -> np.ndarray:
         """The load of a force on each cubic metre of steel, in the direction of U, V or W."""
-        z, weights, t = self.quadrature
+        z, weights, t = self._quadrature
         return self.field(name, z).T @ (per_m3 * weights * t)
 
     def stress(self, z: np.ndarray, n: int, elasticity: np.ndarray, shapes: np.ndarray) -> np.ndarray:
         """Axial, hoop and shear stress of the mid-surface, as (3, columns of ``shapes``, heights)."""
-        strain = (self._stretch(z, n) @ shapes).reshape(3, len(z), -1)
-        return np.einsum("ij,jzm->imz", elasticity, strain)
+        stretch = self._spread(np.concatenate(self._strains(z, n)[0]), np.tile(self.element_at(z), 3))
+        return np.einsum("ij,jzm->imz", elasticity, (stretch @ shapes).reshape(3, len(z), -1))
 
 
 def plane_stress(modulus: float, poisson_ratio: float) -> np.ndarray:
