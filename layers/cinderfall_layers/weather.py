@@ -150,7 +150,7 @@ def read_station(
     warnings = []
     if (lost := wanted & ~kept).any():
         count, line = lost.sum(), lost.idxmax()
-        en = f"{count:,} values of {column} in {path.name} are missing or faulty and were left out, the first in line {line}."
+        en = f"{count:,} values of {column} in {path.name} are missing or faulty and left out, first in line {line}."
         warnings.append(
             Text(
                 en,

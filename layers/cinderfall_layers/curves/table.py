@@ -1,6 +1,8 @@
 """Curves in a table: one row for a lognormal or GEV curve, or one for each point of a tabulated one."""
 
+import math
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +12,7 @@ from cinderfall_layers.output.atomic import staged
 from cinderfall_layers.tables import name_key, read_table
 from cinderfall_layers.values import as_number
 
+Row = dict[str, Any]
 FORMAT_VERSION = 1
 _PARAMETERS = {
     "lognormal": ["median", "dispersion"],
@@ -22,35 +25,31 @@ _ALIASES = {"probability": "p_fail", "beta": "dispersion", "name": "facility_typ
 _FORMULA = ("=", "+", "-", "@")
 
 
-def _model(rows: pd.DataFrame, place: str, path: Path) -> str:
-    stated = {name_key(text).replace("tabulated", "table") for text in rows["model"].dropna()}
-    models = stated or {
-        model for model, columns in _PARAMETERS.items() if rows[columns].notna().any(axis=None)
-    }
+def _model(rows: list[Row], place: str, path: Path) -> str:
+    stated = {name_key(row["model"]).replace("tabulated", "table") for row in rows if row["model"]}
+    filled = {column for row in rows for column in _NUMBERS if not math.isnan(row[column])}
+    models = stated or {model for model, columns in _PARAMETERS.items() if filled.intersection(columns)}
     if len(models) != 1 or not models <= _PARAMETERS.keys():
         raise LayerError(
             f"{place} is not of one known model.",
-            "Give median and dispersion (model lognormal); shape, scale and location (gev); or rows of intensity "
-            "and p_fail (table). Where a row has several, name one in the column model.",
+            "Give numbers for median and dispersion (model lognormal); shape, scale and location (gev); or rows of "
+            "intensity and p_fail (table). Where a row has several, name one in the column model.",
             path,
         )
     return models.pop()
 
 
-def _curve(rows: pd.DataFrame, unit: str | None, path: Path) -> StoredCurve:
-    first = rows.iloc[0]
-    place = f"The curve for {first['facility_type']} in line {rows.index[0]}"
-    model = _model(rows, place, path)
-    if (model != "table" and len(rows) > 1) or rows["unit"].nunique() > 1:
+def _curve(rows: list[Row], unit: str | None, path: Path) -> StoredCurve:
+    first = rows[0]
+    place = f"The curve for {first['facility_type']} in line {first['line']}"
+    model, units = _model(rows, place, path), {row["unit"] for row in rows} - {""}
+    if (model != "table" and len(rows) > 1) or len(units) > 1:
         raise LayerError(
             f"{place} is given twice, or in two units.", "Keep one, or add a column limit_state.", path
         )
-    values = pd.DataFrame({column: as_number(rows[column]) for column in _PARAMETERS[model]})
-    if model == "table":
-        parameters = tuple(tuple(column) for _, column in values.sort_values("intensity").items())
-    else:
-        parameters = tuple(values.iloc[0].tolist())
-    scale = unit_of(first["hazard"], next(iter(rows["unit"].dropna()), unit), place, path)
+    values = sorted(tuple(row[column] for column in _PARAMETERS[model]) for row in rows)
+    parameters = tuple(zip(*values, strict=True)) if model == "table" else values[0]
+    scale = unit_of(first["hazard"], units.pop() if units else unit, place, path)
     curve = StoredCurve(
         first["facility_type"], first["hazard"], first["limit_state"], model, parameters, *scale
     )
@@ -71,9 +70,12 @@ def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
             path,
         )
     names = table["facility_type"].str.replace(r"^'(?=[=+@-])", "", regex=True)
-    table = table.assign(facility_type=names, hazard=hazards, limit_state=table["limit_state"].fillna(""))
-    curves = table.groupby(["facility_type", "hazard", "limit_state"], sort=False)
-    return [_curve(rows, unit, path) for _, rows in curves]
+    numbers = {column: as_number(table[column]) for column in _NUMBERS}
+    table = table.fillna("").assign(facility_type=names, hazard=hazards, line=table.index, **numbers)
+    curves: dict[tuple[str, str, str], list[Row]] = {}
+    for row in table.to_dict("records"):
+        curves.setdefault((row["facility_type"], row["hazard"], row["limit_state"]), []).append(row)
+    return [_curve(rows, unit, path) for rows in curves.values()]
 
 
 def curve_table_text(table: pd.DataFrame) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,7 @@ class Curve:
         x = self.intensities() if intensities is None else np.ravel(intensities)
         return pd.DataFrame({"intensity": x, "p_fail": self(x)})
 
+    @cached_property
     def _fitted_points(self) -> tuple[np.ndarray, np.ndarray]:
         """Ash is fitted at the paper's thicknesses, wherever those span the curve."""
         published = self.hazard == "ash" and self(10) < 0.1 and self(PUBLISHED_THICKNESS_MM[-1]) > 0.9
@@ -68,15 +70,15 @@ class Curve:
 
     def fit_gev(self) -> Gev:
         """The least-squares GEV fit. A fit can be far off in the tails, in proportion."""
-        return fit_gev(*self._fitted_points())
+        return fit_gev(*self._fitted_points)
 
     def fit_lognormal(self) -> LognormalCurve:
         """The least-squares lognormal fit."""
-        return fit_lognormal(*self._fitted_points())
+        return fit_lognormal(*self._fitted_points)
 
     def largest_error(self, fit: Callable[[np.ndarray], np.ndarray]) -> float:
         """The greatest difference in probability between ``fit`` and this curve."""
-        x, p_fail = self._fitted_points()
+        x, p_fail = self._fitted_points
         return float(np.abs(fit(x) - p_fail).max())
 
 

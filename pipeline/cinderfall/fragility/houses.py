@@ -30,15 +30,14 @@ def _log_survival_constant(n_frames: np.ndarray, rho: float) -> np.ndarray:
     in closed form and the other, whichever leaves the smoother integrand, by the trapezoid rule.
     """
     log_weight = np.log((_NODES[1] - _NODES[0]) / np.sqrt(2 * np.pi)) - _NODES**2 / 2
-    common, own, n = np.sqrt(rho), np.sqrt(1 - rho), n_frames[:, None]
-    if rho > 0.5:
+    summed, closed = np.sqrt(sorted([rho, 1 - rho]))
+    power = n = n_frames[:, None]
+    if rho > 0.5:  # sum over the largest own part instead of the common one
+        power = np.ones((1, 1))
         log_weight = log_weight + np.log(n) + (n - 1) * log_ndtr(_NODES)
     table = np.empty((len(_BETA), len(n_frames)))
     for row, beta in enumerate(_BETA):
-        if rho > 0.5:
-            log_safe = log_ndtr((beta - own * _NODES) / common)
-        else:
-            log_safe = n * log_ndtr((beta - common * _NODES) / own)
+        log_safe = power * log_ndtr((beta - summed * _NODES) / closed)
         p_fail = -(np.exp(log_weight) * np.expm1(log_safe)).sum(axis=1)
         unlikely = np.log1p(-np.minimum(p_fail, 0.5))
         table[row] = np.where(p_fail < 0.5, unlikely, logsumexp(log_weight + log_safe, axis=1))

@@ -56,7 +56,8 @@ def first_passage(
         if model == "markov":
             exponent = exponent * np.expm1(-np.sqrt(2 * np.pi) * q * eta) / np.expm1(-(eta**2) / 2)
             at_start = -np.log1p(-above)
-        exponent, at_start = np.where(eta <= 0, np.inf, exponent), np.where(eta <= 0, np.inf, at_start)
+    certain = (eta <= 0) | np.isinf(at_start)
+    exponent, at_start = np.where(certain, np.inf, exponent), np.where(certain, np.inf, at_start)
     if axis is not None:
         exponent, at_start = exponent.sum(axis=axis), at_start.take(0, axis=axis)
     return plain(-np.expm1(-exponent - at_start))

@@ -70,7 +70,12 @@ def _series(beta: np.ndarray, correlation: np.ndarray, tolerance: float) -> tupl
     chances = ndtr(-beta)
     order = np.argsort(beta, kind="stable")
     order = order[chances[order] >= chances.max() * tolerance * 1e-3 / len(beta)]
-    if chances.sum() > _LIKELY:  # where failure is likely, 1 − P(none fails) is as sharp and is a single term
+    order = order[
+        ~np.tril(correlation[np.ix_(order, order)] > 1 - 1e-12, -1).any(axis=1)
+    ]  # twins add nothing
+    if (
+        chances[order].sum() > _LIKELY
+    ):  # where failure is likely, 1 − P(none fails) is as sharp and is a single term
         survival: list[Term] = [(triangular(correlation[np.ix_(order, order)]), beta[order], None)]
         if _integrate(survival, 1.0, complement=True)[0] > _LIKELY:
             return _integrate(survival, tolerance, complement=True)

@@ -1,7 +1,9 @@
 """The user's own fragility curves, and the summary's record of the curves that were used."""
 
+import hashlib
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ from cinderfall.runner.context import Run
 from cinderfall.scenario import Scenario
 from cinderfall_layers.curves import CurveFile, StoredCurve, read_curves
 from cinderfall_layers.tables import name_key
+from cinderfall_layers.text import existing_file, reading
 
 MOST_SHOWN = 8
 _COLUMNS = {
@@ -56,18 +59,32 @@ def type_keys(names: pd.Series) -> pd.Series:
     return catalogue_ids(names).fillna(names).map(name_key, na_action="ignore")
 
 
+@lru_cache(maxsize=1)
+def _read(
+    path: Path, content: bytes, unit: str | None, limit_state: str | None
+) -> tuple[CurveFile, list[str]]:
+    """The file and each curve's type: the catalogue's id, or else its first spelling in the file.
+
+    Several stages need the curves. ``content`` keys the cache, so that an edited file is read again.
+    """
+    file = read_curves(path, unit=unit, limit_state=limit_state)
+    given = pd.Series([stored.name for stored in file.curves], dtype="str")
+    return file, catalogue_ids(given).fillna(given).groupby(type_keys(given)).transform("first").tolist()
+
+
 def load_curves(scenario: Scenario) -> tuple[OwnCurves, CurveFile | None]:
-    """The curves of ``curves.source``. A type takes the catalogue's id, or else its first spelling in the file."""
+    """The curves of ``curves.source``, and the file that held them."""
     settings = scenario.curves
     if settings.source is None:
         return {}, None
-    file = read_curves(settings.source, unit=settings.unit, limit_state=settings.limit_state)
-    given = pd.Series([stored.name for stored in file.curves], dtype="str")
-    names = catalogue_ids(given).fillna(given).groupby(type_keys(given)).transform("first")
+    path = existing_file(settings.source)
+    with reading(path), path.open("rb") as stream:
+        content = hashlib.file_digest(stream, "sha256").digest()
+    file, names = _read(path, content, settings.unit, settings.limit_state)
     roofs = {name_key(name): name for name in COLLAPSE_LOAD_KPA}
     curves: OwnCurves = {}
     for stored, name in zip(file.curves, names, strict=True):
-        if stored.hazard == "roof_ash" and not (name := roofs.get(name_key(name))):
+        if stored.hazard == "roof_ash" and not (name := roofs.get(name_key(name), "")):
             cause = f"{stored.name!r} is not a roof class."
             raise InputError(cause, f"Choose from {', '.join(COLLAPSE_LOAD_KPA)}.", file.path)
         if (stored.hazard, name) in curves:
@@ -77,7 +94,6 @@ def load_curves(scenario: Scenario) -> tuple[OwnCurves, CurveFile | None]:
 
 
 def own_curves(run: Run) -> OwnCurves:
-    """The run's own curves. The file is small, and is read by each stage that needs it."""
     curves, file = load_curves(run.scenario)
     if file and ("curves", file.path) not in run.log.inputs:
         run.log.read("curves", [file.path], file.warnings)
@@ -107,7 +123,11 @@ def has_own_curve(run: Run, facilities: pd.DataFrame, hazard: str) -> np.ndarray
 
 
 def show_curve(run: Run, curve: Curve, n_features: int, own: bool = False) -> None:
-    x = curve.intensities()
+    """Zero, then points over the curve's rise, which for wind is short and far from zero."""
+    top = curve.intensities()[-1]
+    x = np.unique(
+        [0, *np.linspace(np.fmin(np.nan_to_num(curve.intensity_at(1e-4)), top / 1.2), top, 40).round(4)]
+    )
     entry = {"hazard": curve.hazard, "name": curve.name, "unit": curve.unit, "n_features": int(n_features)}
     run.summary.setdefault("curves", []).append(
         entry | {"x": x.tolist(), "p": curve(x).round(6).tolist(), "own": own}
@@ -121,7 +141,7 @@ def use_curve(run: Run, curve: Curve, intensities: np.ndarray, show: bool = True
         show_curve(run, curve, len(intensities), own=True)
     file = run.scenario.curves.source and run.scenario.curves.source.name
     run.log.assume(
-        f"The {curve.hazard} curves in {file} replace the built-in ones for their types, whatever a member's size or design.",
+        f"The {curve.hazard} curves in {file} replace the built-in ones for their types, whatever the size or design.",
         f"{file}의 {curve.hazard} 취약도 곡선은 해당 유형의 규모나 설계값과 관계없이 내장 곡선을 대신합니다.",
     )
     return curve.function(intensities)

@@ -125,8 +125,10 @@ def _wind(run: Run, frame: pd.DataFrame) -> None:
     )
     if station is None:
         run.log.assume(
-            f"The wind is the mean speed at 10 m over open terrain (C), not the peak gust, and lasts {wind.duration_s / 60:g} min.",
-            f"풍속은 최대순간풍속이 아닌 지표면조도 C, 높이 10 m의 평균풍속이며 {wind.duration_s / 60:g}분간 지속된다고 보았습니다.",
+            f"The wind is the mean speed at 10 m over open terrain (C), not the peak gust, "
+            f"and lasts {wind.duration_s / 60:g} min.",
+            f"풍속은 최대순간풍속이 아닌 지표면조도 C, 높이 10 m의 평균풍속이며 "
+            f"{wind.duration_s / 60:g}분간 지속된다고 보았습니다.",
         )
     elif station.gusty is not None:
         gusty = under_wind(frame["wind_ms"].to_numpy() * station.gusty[0], design, wind, station.gusty[1])

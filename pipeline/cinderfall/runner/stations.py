@@ -60,7 +60,8 @@ def _checks(run: Run, record: StationRecord, found: "RecordedStorm") -> dict[str
         f"(p = {check.p_stationary:.2g}, 분산 중 평균 변화의 비중 {check.drift:.0%}), 정규성 검정을 "
         f"{'통과했습니다' if gaussian else '통과하지 못했습니다'}(p = {check.p_gaussian:.2g}, 왜도 {check.skewness:.2f}, "
         f"초과 첨도 {check.excess_kurtosis:.2f}). 모델은 변동 풍속이 "
-        f"{'시간에 따라 변하는' if run.scenario.wind.mean == 'varying' else '일정한'} 평균을 중심으로 정규분포한다고 봅니다.",
+        f"{'시간에 따라 변하는' if run.scenario.wind.mean == 'varying' else '일정한'} "
+        "평균을 중심으로 정규분포한다고 봅니다.",
     )
     return asdict(check) | {"period": period, "stationary": stationary, "gaussian": gaussian}
 
@@ -83,8 +84,10 @@ def _wind(run: Run, record: StationRecord, entry: dict[str, Any]) -> Hazard:
         f"Every facility has the storm of {record.station}, {first} to {last}, taken to last {minutes:,g} min. Its highest "
         f"mean is {found.wind_ms:.1f} m/s at 10 m over open terrain, if the anemometer stands "
         f"{settings.station_height_m:g} m over terrain {settings.station_terrain}.",
-        f"모든 시설에 {record.station} 지점의 {first} ~ {last} 강풍({minutes:,g}분 지속)을 적용했습니다. 풍속계가 지표면조도 "
-        f"{settings.station_terrain}의 {settings.station_height_m:g} m 높이에 있다고 보면 최대 평균풍속은 {found.wind_ms:.1f} m/s입니다.",
+        f"모든 시설에 {record.station} 지점의 {first} ~ {last} 강풍({minutes:,g}분 지속)을 적용했습니다. "
+        "풍속계가 지표면조도 "
+        f"{settings.station_terrain}의 {settings.station_height_m:g} m 높이에 있다고 보면 "
+        f"최대 평균풍속은 {found.wind_ms:.1f} m/s입니다.",
     )
     if found.from_record:
         run.log.warn(
