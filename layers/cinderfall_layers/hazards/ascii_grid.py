@@ -105,9 +105,9 @@ def read_ascii_grid(request: Request) -> Field:
 
     files = tuple(file for file in side_files(path) if file.suffix.lower() == ".prj")
     blank = _numbers(header["nodata_value"][0], 0, path) if "nodata_value" in header else np.empty(0)
-    # Ash3d names its grids .dat. A renamed one still shows by its two cell sizes, or its capitals and nodata.
-    as_written = path.suffix.lower() == ".dat" or (text.lstrip().startswith("NCOLS") and 0 in blank)
-    ash3d = len(header.get("cellsize", ())) == 2 or (as_written and not files)
+    # Only Ash3d writes two cell sizes. With one, two of its other habits tell it: a user may undo the third.
+    signs = [path.suffix.lower() == ".dat", text.lstrip().startswith("NCOLS") and 0 in blank, not files]
+    ash3d = len(header.get("cellsize", ())) == 2 or sum(signs) >= 2
     if ash3d and request.kind != "ash" and not request.unit:
         raise NotThisHazard(f"This Ash3d file holds ash, not {request.kind}.", "Give it with --ash.", path)
     ash3d &= request.kind == "ash"

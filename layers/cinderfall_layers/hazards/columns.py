@@ -29,12 +29,14 @@ def numbers_in(request: Request, table: pd.DataFrame, name: str) -> np.ndarray:
 def _unit(request: Request, table: pd.DataFrame, name: str) -> str | None:
     stated = [as_text(table[column]).dropna() for column in table if column.lower() in UNIT_COLUMNS]
     units = {usual_spelling(unit) or unit for column in stated for unit in column.unique()}
-    if len(units) > 1:
-        cause = f"The rows are in different units: {', '.join(sorted(units))[:80]}."
-        raise LayerError(cause, "Convert them to one.", request.path)
     # A shapefile cuts names at ten letters, so that snow_dep_m may once have been snow_dep_mm.
     cut_short = request.path.suffix.lower() == ".shp" and len(name) == 10 and name[-2] == "_"
-    return next(iter(units), None) or (None if cut_short else unit_in(name))
+    if not cut_short and (named := unit_in(name)):
+        units.add(named)
+    if len(units) > 1:
+        cause = f"The values are said to be in different units: {', '.join(sorted(units))[:80]}."
+        raise LayerError(cause, "Convert them to one.", request.path)
+    return next(iter(units), None)
 
 
 def value_column(request: Request, format: str, table: pd.DataFrame) -> tuple[str, np.ndarray, str | None]:

@@ -37,8 +37,9 @@ class Field:
     """A file's values with what it says about them, before the user's unit and CRS are applied.
 
     ``values`` are the file's numbers, NaN on its nodata: all of them, or an even sample of a large
-    raster, whose exact least and greatest ``extremes`` then finds. ``label`` is the name that the file
-    gives them. ``metres_per_unit`` is set where the axes state a length that may not be the CRS's.
+    raster, whose exact least and greatest ``extremes`` then finds, unless it is too vast. ``label`` is
+    the name that the file gives them.
+    ``metres_per_unit`` is set where the axes state a length that may not be the CRS's.
     """
 
     format: str
@@ -50,7 +51,7 @@ class Field:
     label: str | None = None
     logarithmic: bool = False
     metres_per_unit: float | None = None
-    extremes: Callable[[], tuple[float, float]] | None = None
+    extremes: Callable[[], tuple[float, float] | None] | None = None
     is_raster: bool = False
     files: tuple[Path, ...] = ()
     warnings: tuple[Text, ...] = ()

@@ -101,8 +101,9 @@ def _presumed_unit(request: Request, field: Field, stated: str | None) -> tuple[
     values = field.values if request.nodata is None else field.values[field.values != request.nodata]
     low, high = extremes(values)
     if kind == "pga" and field.is_raster and not stated and not (low < 0 or high > 2):
-        low, high = field.extremes() if field.extremes else (low, high)
-        if not (low < 0 or high > 2):
+        exact = field.extremes() if field.extremes else (low, high)
+        low, high = exact or (np.nan, np.nan)
+        if exact and not (low < 0 or high > 2):
             return "g", Text(
                 f"{name} states no unit. All its values lie in 0-2, so they were read as g.",
                 f"{name}에 단위가 없습니다. 모든 값이 0~2 범위여서 g로 읽었습니다.",

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from cinderfall_layers.hazards.field import NotThisHazard, Request, choice_needed
-from cinderfall_layers.hazards.units import UNITS, split_logarithm, usual_spelling
+from cinderfall_layers.hazards.units import split_logarithm, usual_spelling
 
 
 def _words(alternatives: str) -> re.Pattern[str]:
@@ -88,8 +88,8 @@ def _candidates(request: Request, numeric: Sequence[str]) -> list[str]:
     plain = [name for name in fitting if _ANY_VALUE.fullmatch(_plain(name)) or unit_in(name) == _plain(name)]
     if measures or plain or request.browsing:
         return measures or plain
-    rest = [name for name in fitting if not _NOT_A_VALUE.search(_plain(name))]
-    return [name for name in rest if unit_in(name) in UNITS[kind]] or rest
+    # Any other column counts only once the user has given a unit: height_m is no depth of ash.
+    return [name for name in fitting if request.unit and not _NOT_A_VALUE.search(_plain(name))]
 
 
 def choose_column(request: Request, format: str, names: Sequence[str], numeric: Sequence[str]) -> str:

@@ -22,6 +22,7 @@ from cinderfall_layers.hazards.names import names_kind, unit_in
 from cinderfall_layers.notes import Text
 
 _MAX_BLOCK_CELLS = 2**28
+_MAX_SCANNED_CELLS = 2**33
 _SURVEY_WINDOWS, _SURVEY_SIDE = 6, 128
 _SIDE_FILES = (".hdr", ".prj", ".tfw", ".pgw", ".wld", ".sgrd", ".rdc", ".gri")
 _NAMES = {"GTiff": "GeoTIFF", "AAIGrid": "ESRI ASCII grid", "EHdr": "ESRI binary grid"}
@@ -78,17 +79,28 @@ def _survey(read: Read, shape: tuple[int, int]) -> np.ndarray:
     return np.concatenate([read(r, c).ravel() for r in rows for c in cols])
 
 
-def _extremes(grid: Grid) -> tuple[float, float]:
-    low = high = np.nan
-    (height, width), (down, across) = grid.shape, grid.tile
-    with grid.opened() as read:
-        for top in range(0, height, down):
-            for left in range(0, width, across):
-                cells = read(slice(top, min(top + down, height)), slice(left, min(left + across, width)))
-                low, high = (
-                    np.fmin.reduce(cells, None, initial=low),
-                    np.fmax.reduce(cells, None, initial=high),
+def _stored_windows(raster: DatasetReader, band: int, tile: tuple[int, ...]) -> Iterator[tuple[slice, slice]]:
+    """Windows that cover the raster, less the blocks that a sparse GeoTIFF leaves out."""
+    sparse = raster.driver == "GTiff" and raster.block_shapes[band - 1][1] < raster.width
+    down, across = raster.block_shapes[band - 1] if sparse else tile
+    for row, top in enumerate(range(0, raster.height, down)):
+        for col, left in enumerate(range(0, raster.width, across)):
+            if not sparse or raster.get_tag_item(f"BLOCK_OFFSET_{col}_{row}", "TIFF", band):
+                yield (
+                    slice(top, min(top + down, raster.height)),
+                    slice(left, min(left + across, raster.width)),
                 )
+
+
+def _extremes(opener: Opener, band: int, nodata: float | None) -> tuple[float, float] | None:
+    low = high = np.nan
+    with opener() as raster:
+        if raster.height * raster.width > _MAX_SCANNED_CELLS * (32 if raster.driver == "GTiff" else 1):
+            return None
+        read = _reader(raster, band, nodata, False)
+        for window in _stored_windows(raster, band, _tile(raster, band)):
+            cells = read(*window)
+            low, high = np.fmin.reduce(cells, None, initial=low), np.fmax.reduce(cells, None, initial=high)
     return float(low), float(high)
 
 
@@ -125,7 +137,7 @@ def band_field(
             cells = read(slice(0, raster.height), slice(0, raster.width))
             return array_field(format, cells, frame, request.bilinear, **facts)
         grid, values = Grid(raster.shape, frame, opened, _tile(raster, band)), _survey(read, raster.shape)
-    facts["extremes"] = partial(_extremes, grid)
+    facts["extremes"] = partial(_extremes, opener, band, request.nodata)
     return Field(
         format, lambda crs, decode: grid.lookup(decode, request.bilinear), frame.bounds, values, **facts
     )

@@ -24,6 +24,9 @@ _CONSTANT = re.compile(
 )
 
 
+_UTM_ZONE = re.compile(r"(?i)\s*(?:utm)?\s*(?:zone)?\s*(0?[1-9]|[1-5]\d|60)\s*([NS])\s*")
+
+
 def _as_constant(source: object) -> re.Match[str] | None:
     found = _CONSTANT.fullmatch(unicodedata.normalize("NFKC", str(source)))
     return None if isinstance(source, Path) or (found and re.match(r"[+-]?0\d*,", found[1])) else found
@@ -45,8 +48,6 @@ def _constant(kind: str, text: str, number: str, own_unit: str | None, unit: str
 
 def _find_crs(request: Request, found: Field) -> CRS:
     setting = f"{request.kind}.crs"
-    if zone := re.fullmatch(r"(?i)\s*(?:utm)?\s*(?:zone)?\s*([1-5]?\d|60)\s*([NS])\s*", str(request.crs)):
-        return parse_crs(f"EPSG:{326 + (zone[2] in 'Ss')}{int(zone[1]):02}", setting)
     crs = parse_crs(request.crs, setting) if request.crs else found.crs
     if crs is not None and (crs.is_geographic or crs.is_projected):
         return crs
@@ -113,6 +114,8 @@ def open_hazard(
         return _constant(kind, str(source), constant[1], constant[2], unit)
     if re.fullmatch(r"\s*\d+,\d+\s*[%a-zA-Z/]*\s*", str(source)):
         raise LayerError("The number has a decimal comma.", "Write it with a point, as in 0.3g.", source)
+    if zone := _UTM_ZONE.fullmatch(str(crs)):
+        crs = (32700 if zone[2] in "Ss" else 32600) + int(zone[1])
     return _open_file(
         Request(kind, existing_file(str(source)), unit, crs, band, column, layer, nodata, bilinear)
     )

@@ -69,7 +69,11 @@ def earthquake_hazards(run: Run) -> dict[str, Hazard]:
         return table.at(kind, epicentral_distance_km(*transform_xy(x, y, crs, WGS84), epicentre))
 
     name = f"Mw {quake.magnitude:g} at longitude {quake.lon:g}, latitude {quake.lat:g}"
-    reach = 1000 * MAX_DISTANCE_KM
-    around = CRS(proj="aeqd", lon_0=quake.lon, lat_0=quake.lat, datum="WGS84")
-    extent = ((-reach, -reach, reach, reach), around)
-    return {kind: Hazard(name, _UNITS[kind], partial(sample, kind), extent) for kind in kinds}
+    return {kind: Hazard(name, _UNITS[kind], partial(sample, kind)) for kind in kinds}
+
+
+def out_of_reach(hazard: Hazard) -> InputError:
+    return InputError(
+        f"The scenario earthquake, {hazard.name}, is more than {MAX_DISTANCE_KM:g} km from all the data.",
+        "Check earthquake.lon and earthquake.lat.",
+    )

@@ -8,7 +8,7 @@ import pandas as pd
 from cinderfall._errors import InputError
 from cinderfall.fragility.ash import kpa_per_mm
 from cinderfall.runner.context import Run
-from cinderfall.runner.earthquake import earthquake_hazards
+from cinderfall.runner.earthquake import earthquake_hazards, out_of_reach
 from cinderfall.runner.stations import station_hazard
 from cinderfall_layers.crs import describe_extent, transform_xy
 from cinderfall_layers.hazards.base import Hazard
@@ -65,9 +65,7 @@ def _check_overlap(run: Run, hazard: Hazard, frames: Iterable[pd.DataFrame]) -> 
         raise InputError(
             f"The hazard map does not overlap the data. It covers {describe_extent(bounds, crs)}; "
             f"the data lies in {ours}.",
-            "Give a map of this area, or check the coordinate system (CRS) of both files."
-            if hazard.files
-            else "Check earthquake.lon and earthquake.lat.",
+            "Give a map of this area, or check the coordinate system (CRS) of both files.",
             hazard.name,
         )
 
@@ -114,10 +112,13 @@ def sample_hazards(run: Run, exposure: Mapping[str, pd.DataFrame]) -> None:
     """Add each hazard's column to the frames that it acts on."""
     run.progress(Text("Sampling hazards", "재해 강도 추출"), 0, 1)
     for kind, hazard in run.hazards.items():
+        given = getattr(run.scenario, kind).source is not None
         frames = {layer: frame for layer, frame in exposure.items() if kind in _ACTS_ON[layer]}
         for layer, frame in frames.items():
             _sample(run, kind, layer, frame)
         if frames and all(frame[COLUMNS[kind]].isna().all() for frame in frames.values()):
+            if not given:
+                raise out_of_reach(hazard)
             _check_overlap(run, hazard, frames.values())
-        if not frames and getattr(run.scenario, kind).source is not None:
+        if given and not frames:
             _warn_unused(run, kind)
