@@ -105,6 +105,8 @@ def test_bad_arguments(cli, tmp_path, arguments, cause):
     ("text", "cause"),
     [
         ("fires,floor_area_m2\n1,100\n", "no shaking"),
+        ("fires,floor_area_m2,pga_g\n", "no zones"),
+        ("zone,fires,floor_area_m2,pga_g\na,1,100,0.3\n합계,1,100,0.3\n", "Line 3 is a total"),
         ("fires,floor_area_m2,pga_g\n1,100,0.3\n1.5,100,0.3\n", "Line 3 has '1.5' for fires"),
         ("fires,floor_area_m2,pga_g\n1,100,27\n", "'27' for pga_g"),
         ("fires,floor_area_m2,pga_g\n,100,0.3\n", "'' for fires"),

@@ -2,9 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cinderfall
 from cinderfall import InputError
 from cinderfall.fire.classes import classify, default_table
 from cinderfall.fire.distances import limit_distance_m
+from tests.support import row_of_houses
 
 
 def building(structure="masonry", use="01000", floors=1, area=100, date=1990_01_01, roof=None, given=None):
@@ -85,3 +87,29 @@ def test_limit_distances():
     at_75 = np.array([4.54 * 20**0.44, 3.25 * 20**0.32, 2.95 * 20**0.16, 0])
     np.testing.assert_allclose(limit_distance_m(classes, area, 70), at_70)
     np.testing.assert_allclose(limit_distance_m(classes, area, 71, 2), 2 * (0.8 * at_70 + 0.2 * at_75))
+
+
+def with_rule_table(tmp_path, name, old, new):
+    (path := tmp_path / "rules.csv").write_text(default_table(name).to_csv(index=False).replace(old, new))
+    houses = row_of_houses([50], structure=["timber"] * 2, floor_area_m2=[999, 1000])
+    setting = "law_table" if name == "law" else "structure_table"
+    return cinderfall.run(cinderfall.Scenario(buildings=houses, pga="0.3g", fire={setting: path})).buildings
+
+
+@pytest.mark.parametrize("thousand", ['"1,000"', "1 000", "1.00E+03"])
+def test_sizes_as_spreadsheets_write_them(tmp_path, thousand):
+    found = with_rule_table(tmp_path, "structures", ",1000,", f",{thousand},")
+    assert found["fire_class"].tolist() == ["timber", "fire_protected"]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("structures", ",1000,", ",1.000,", "'1.000' for min_floor_area_m2"),
+        ("law", "1962-garage", "checked in March\n1962-garage", "Line 6 is not a rule"),
+        ("law", "1962-garage", "", "Line 6 is not a rule"),
+    ],
+)
+def test_a_rule_that_could_be_misread_is_refused(tmp_path, name, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        with_rule_table(tmp_path, name, old, new)

@@ -12,6 +12,8 @@ from cinderfall._errors import InputError
 FIRE_CLASSES = ("timber", "fire_protected", "quasi_resistive", "fire_resistive")
 FIRE_RESISTIVE = FIRE_CLASSES.index("fire_resistive")
 _STRUCTURES = ("concrete", "steel_concrete", "heavy_steel", "masonry", "light", "timber", "unknown")
+# 1.000 is refused: it may be one or a thousand.
+_SIZE = r"(?!\d{1,3}\.\d{3}$)(\d+|\d{1,3}([,\s]\d{3})+)(\.\d*)?([eE]\+?\d+)?"
 
 
 def default_table(name: str) -> pd.DataFrame:
@@ -20,7 +22,8 @@ def default_table(name: str) -> pd.DataFrame:
 
 
 def _bad_cell(row: Any, column: str, wanted: str) -> InputError:
-    return InputError(f"Rule {row.rule!r} has {getattr(row, column)!r} for {column}.", f"Write {wanted}.")
+    cell = "nothing" if pd.isna(cell := getattr(row, column)) else repr(cell)
+    return InputError(f"Rule {row.rule!r} has {cell} for {column}.", f"Write {wanted}.")
 
 
 def _choice(row: Any, column: str, choices: tuple[str, ...]) -> str:
@@ -42,9 +45,9 @@ def _large_enough(row: Any, sizes: dict[str, np.ndarray]) -> np.ndarray:
     enough = np.ones(len(sizes["min_floors"]), dtype=bool)
     for column, size in sizes.items():
         if isinstance(cell := getattr(row, column, None), str):
-            if not re.fullmatch(r"(\d+|\d{1,3}(,\d{3})+)(\.\d*)?", cell):
-                raise _bad_cell(row, column, "a number such as 400")
-            enough &= size >= float(cell.replace(",", ""))
+            if not re.fullmatch(_SIZE, cell):
+                raise _bad_cell(row, column, "a number such as 1000")
+            enough &= size >= float(re.sub(r"[,\s]", "", cell))
     return enough
 
 

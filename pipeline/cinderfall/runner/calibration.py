@@ -36,6 +36,7 @@ _FARTHEST_FIRE_M = 200.0
 _BUILT_UP = 0.6
 _LEAST_EXPLAINED = 0.3
 _ZONE_HEADERS = {"화재건수": "fires", "출화건수": "fires", "연면적": "floor_area_m2"}
+_TOTAL = r"(grand |sub)?total|sum|[합총소]?\s*계|총합|전체"
 _ZONE_CELLS = {
     "fires": (0, 1e6, "a whole number of fires, 0 included"),
     "floor_area_m2": (1, np.inf, "the zone's floor area in m²"),
@@ -81,6 +82,10 @@ def _zones(scenario: Scenario, path: Path, needs_expected: bool) -> pd.DataFrame
             raise InputError(
                 f"Line {line} has {table[name].fillna('')[line]!r} for {name}.", f"Write {wanted}.", path
             )
+    if zones.empty:
+        raise InputError("The table has no zones.", "Add rows below its header.", path)
+    if (total := table.apply(lambda cells: cells.str.fullmatch(_TOTAL, case=False)).any(axis=1)).any():
+        raise InputError(f"Line {total.idxmax()} is a total, not a zone.", "Remove that line.", path)
     if needs_expected:
         regression = chosen_regression(scenario.fire)
         if regression is None or regression.measure == "p_collapse":

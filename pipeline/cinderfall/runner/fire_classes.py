@@ -33,7 +33,17 @@ def _rule_table(run: Run, name: str, path: Path | None) -> pd.DataFrame:
     table = default_table(name)
     if path is None:
         return table
-    table = read_table(path, required=list(table))
+    conditions = table.columns.drop("rule")
+    table = read_table(path, required=list(table), numbered=True)
+    if table.empty:
+        raise InputError("The table has no rules.", "Add rows below its header.", path)
+    # A stray note would otherwise be a rule that fits every building.
+    if (stray := table["rule"].isna() | table[conditions].isna().all(axis=1)).any():
+        raise InputError(
+            f"Line {stray.idxmax()} is not a rule: it needs a name and at least one other cell.",
+            "Complete or remove that line.",
+            path,
+        )
     run.log.read(f"fire_{name}", [path])
     return table
 
