@@ -13,6 +13,7 @@ import shapely
 
 import cinderfall
 from cinderfall.runner.compare import compare
+from cinderfall.runner.mitigation import mitigate
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.themes import layer_themes
 from tests.support import SAMPLE, random_town
@@ -36,7 +37,7 @@ class Seen:
 
 
 def korean_town():
-    """The demo with a named fire, awkward text, and some buildings demolished and some new."""
+    """The demo with a named fire, awkward text and a third of its buildings."""
     buildings = gpd.read_file(SAMPLE / "buildings.gpkg").iloc[::3].assign(**{ODD_COLUMN: "x"})
     districts = gpd.read_file(SAMPLE / "districts.gpkg")[["geometry"]].assign(name=NAMES)
     settings = {"buildings.source": buildings, "districts.source": districts, "title": TITLE + "\x0b"}
@@ -66,7 +67,7 @@ def seen(tmp_path_factory):
     find = [SYSTEM_PYTHON, "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
     if not Path(SYSTEM_PYTHON).exists() or subprocess.run(find, env=environment).returncode:
         pytest.skip("python3-qgis is not installed")
-    results = {"demo": cinderfall.run(SAMPLE / "scenario.toml"), "korean": cinderfall.run(korean_town())}
+    results = {"demo": cinderfall.run(SAMPLE / "scenario.toml"), "korean": mitigate(korean_town(), budget=12)}
     results |= {
         "compare": compare(results["demo"], results["korean"], lang="en"),
         "county": cinderfall.run(county()),
@@ -161,6 +162,12 @@ def test_facilities_stay_visible_when_zoomed_out(seen):
 def test_the_fire_grows_as_the_clock_runs(seen):
     before, early, last, untimed = seen["korean"].layers("arrival")[0]["frames"]
     assert 0 == before < early < last == untimed
+
+
+def test_firebreaks_are_shown_and_numbered(seen):
+    (firebreaks,) = seen["korean"].layers("firebreaks")
+    assert firebreaks["shown_at"] and "#1" in firebreaks["labels"]
+    assert seen["korean"].layers("plan")[0]["rows"] > 0
 
 
 def test_aliases_are_in_the_language_of_the_run_with_units(seen):

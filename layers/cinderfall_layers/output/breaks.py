@@ -49,7 +49,7 @@ def amount_breaks(
         power = math.floor(math.log10(low))
         rungs = [_tidy(digit * 10.0**power) for digit in (0.5, 1, 2, 5, 10)]
         return next(pair for pair in itertools.pairwise(rungs) if low <= pair[1])
-    low = max(low, high / 10**most)
+    low = max(low, high / 1000)
     if high < 8 * low:
         return _equal_steps(low, high, most, whole)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))

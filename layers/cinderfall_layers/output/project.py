@@ -163,7 +163,8 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
             constants.append(Text(f"{title.en}: {value} everywhere", f"{title.ko}: 전 지역 {value}"))
             continue
         write_lattice(lattice, crs, hazard.unit, folder / _HAZARD_FILES[kind])
-        maps = project.group(Text("Hazard", "재해 강도"), shown=True) if maps is None else maps
+        if maps is None:  # a plan's blue firebreaks would be lost against it
+            maps = project.group(Text("Hazard", "재해 강도"), shown="firebreaks" not in bundle.layers)
         entry = project.layer(maps, title.say(lang), f"./{_HAZARD_FILES[kind]}", crs, shown=not len(maps))
         add_raster_style(entry, theme := hazard_theme(kind, hazard.unit, lattice.in_view), lang)
         # Line 0 of a raster's legend only says "Band 1 (Gray)".

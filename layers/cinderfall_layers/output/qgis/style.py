@@ -13,7 +13,7 @@ TIME_COLUMN = "arrival_time"
 # The text, and its distance from the middle of the shape. 서울특별시 강남구 역삼1동 is labelled 역삼1동.
 _LABELS = {
     "districts": ("regexp_replace(district_name, '^([가-힣]+[시도군구] )+', '')", 0),
-    "firebreaks": ("if(firebreak_id <= 30, firebreak_id, NULL)", 2),
+    "firebreaks": ("if(firebreak_id <= 30, '#' || firebreak_id, NULL)", 2),
 }
 _FORMS: dict[str, Form] = {"facilities": "site", "firebreaks": "site", "grid": "area", "districts": "area"}
 _NAME_COLUMNS = ("district_name", "building_id", "facility_id", "cluster_id", "firebreak_id", "issue", "key")
