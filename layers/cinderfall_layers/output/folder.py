@@ -10,10 +10,15 @@ from cinderfall_layers.output.atomic import check_replaceable, staged
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.project import PROJECT_FILES, write_project
+from cinderfall_layers.output.report.page import write_report
+from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.tables import all_tables
 from cinderfall_layers.output.styles import layer_styles
+from cinderfall_layers.output.workbook import write_workbook
 
-FILES = ("risk.gpkg", "summary.json", *PROJECT_FILES)
+FILES = ("risk.gpkg", "summary.json", "report.html", "summary.xlsx", *PROJECT_FILES)
 _WRITING = Text("Writing results", "결과 저장")
+_REPORTING = Text("Writing the report", "보고서 작성")
 
 
 def check_folder(folder: Path) -> None:
@@ -45,3 +50,8 @@ def write_folder(
         write_project(bundle, stage)
         summary = json.dumps(bundle.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / "summary.json").write_text(summary + "\n", encoding="utf-8")
+        progress(_REPORTING, 0, 1)
+        tables = all_tables(study := Study(bundle))
+        write_report(study, tables, stage / "report.html")
+        write_workbook(study, tables, stage / "summary.xlsx")
+        progress(_REPORTING, 1, 1)

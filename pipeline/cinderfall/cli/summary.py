@@ -1,56 +1,48 @@
-"""The terminal summary: the answer first, then the worst clusters, then what to know about them."""
+"""The terminal summary: the answer, the worst clusters, the warnings, and which file to open."""
 
 from pathlib import Path
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Column, Table
 
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.report.answer import EXPOSURE, statements
+from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.words import printable
+
+_CLUSTERS_SHOWN = 5
+_COLUMNS = {
+    "rank": "number",
+    "cluster_id": "number",
+    "n_buildings": "count",
+    "p_burn": "chance",
+    "expected_burnt_m2": "amount",
+}
 
 
-def _amount(value: float | None) -> str:
-    return "unknown" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+def _worst_clusters(study: Study) -> Table:
+    words = study.words
+    heads = (Column(words(f"terminal.{key}"), justify="right") for key in _COLUMNS)
+    table = Table(*heads, words("terminal.place"), box=box.SIMPLE_HEAD)
+    for row in study.located(study.worst_clusters[:_CLUSTERS_SHOWN]).to_dict("records"):
+        cells = (words.format_field(row[key], kind) for key, kind in _COLUMNS.items())
+        table.add_row(*cells, f"{row['lat']:.4f}, {row['lon']:.4f}")
+    return table
 
 
 def print_summary(bundle: Bundle, folder: Path) -> None:
-    summary, console = bundle.summary, Console(markup=False, highlight=False, emoji=False)
-    say = console.print
-    if summary["title"]:
-        say(summary["title"], style="bold")
-    if "expected_burnt_m2" in (fire := summary.get("fire", {})):
-        say(
-            f"Fire: {_amount(fire['expected_burnt_buildings'])} of {summary['buildings']['analysed']:,} buildings "
-            f"({_amount(fire['expected_burnt_m2'])} m² of floor) are expected to burn, from "
-            f"{_amount(fire['expected_ignitions'])} ignitions, with no firefighting.",
-            style="bold",
-        )
-    if "roofs" in summary:
-        say(
-            f"Ash: {_amount(summary['roofs']['expected_collapses'])} roofs are expected to collapse.",
-            style="bold",
-        )
-    for hazard, failures in summary.get("facilities", {}).get("failures", {}).items():
-        expected = f"{_amount(failures['expected'])} of {failures['n_assessed']:,}"
-        say(f"{hazard.title()}: {expected} facilities are expected to fail.", style="bold")
-    if fire.get("worst_clusters"):
-        table = Table("Cluster", "Buildings", "Burn chance", "Expected m²", "Lat, lon", box=box.SIMPLE_HEAD)
-        for row in fire["worst_clusters"][:5]:
-            chance = "unknown" if row["p_burn"] is None else f"{row['p_burn']:.2%}"
-            place = f"{row['lat']:.4f}, {row['lon']:.4f}"
-            table.add_row(
-                str(row["cluster_id"]),
-                f"{row['n_buildings']:,}",
-                chance,
-                _amount(row["expected_burnt_m2"]),
-                place,
-            )
-        say(table)
-    for layer in ("buildings", "facilities"):
-        if rows := summary.get(layer):
-            say(
-                f"{layer.title()}: {rows['input_rows']:,} read, {rows['left_out']:,} left out (see data_issues)."
-            )
+    study, say = Study(bundle), Console(markup=False, highlight=False, emoji=False).print
+    words = study.words
+    if title := bundle.summary["title"]:
+        say(printable(title), style="bold")
+    for number, found in enumerate(statements(study)):
+        say(f"{found.topic}: {found.sentence}", style=None if number else "bold")
+    if len(study.worst_clusters):
+        say(_worst_clusters(study))
+    for layer in EXPOSURE:
+        if rows := bundle.summary.get(layer):
+            say(words("terminal.rows", layer=words(f"terminal.{layer}"), **rows))
     for warning in bundle.warnings:
-        say(f"Warning: {warning.say(bundle.lang)}", style="yellow")
-    say(f"Open {folder / 'risk.gpkg'} in QGIS.", soft_wrap=True)
+        say(words("terminal.warning", text=words.note(warning)), style="yellow")
+    say(words("terminal.open", report=folder / "report.html", project=folder / "risk.qgz"), soft_wrap=True)

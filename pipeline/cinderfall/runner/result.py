@@ -2,13 +2,21 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
+import numpy as np
 from geopandas import GeoDataFrame
 
+from cinderfall._errors import InputError
 from cinderfall.runner.errors import as_input_errors
+from cinderfall_layers.crs import WGS84, transform_xy
 from cinderfall_layers.output.folder import write_folder
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.qgis.view import Box
+from cinderfall_layers.output.report.answer import statements
+from cinderfall_layers.output.report.maps import Atlas, Map, main_subject
+from cinderfall_layers.output.report.page import notebook_html
+from cinderfall_layers.output.report.study import Study
 
 
 class Result:
@@ -29,26 +37,123 @@ class Result:
 
     @property
     def layer_names(self) -> tuple[str, ...]:
+        """The layers that this run made."""
         return tuple(self._bundle.layers)
 
     def layer(self, name: str) -> GeoDataFrame | None:
+        """The layer of this name in risk.gpkg."""
         if name in self._bundle.layers and name not in self._frames:
             self._frames[name] = self._bundle.layers[name].to_geodataframe()
         return self._frames.get(name)
 
-    buildings = property(lambda self: self.layer("buildings"))
-    clusters = property(lambda self: self.layer("clusters"))
-    facilities = property(lambda self: self.layer("facilities"))
-    grid = property(lambda self: self.layer("grid"))
-    districts = property(lambda self: self.layer("districts"))
-    arrival = property(lambda self: self.layer("arrival"))
-    plan = property(lambda self: self.layer("plan"))
-    firebreaks = property(lambda self: self.layer("firebreaks"))
-    data_issues = property(lambda self: self.layer("data_issues"))
-    run_info = property(lambda self: self.layer("run_info"))
+    @property
+    def buildings(self) -> GeoDataFrame | None:
+        """Each building, with its own columns, its classes and its chances of burning and of damage."""
+        return self.layer("buildings")
+
+    @property
+    def clusters(self) -> GeoDataFrame | None:
+        """Each group of buildings that would burn together."""
+        return self.layer("clusters")
+
+    @property
+    def facilities(self) -> GeoDataFrame | None:
+        """Each greenhouse, shed and tank, with its chance of failure under each hazard."""
+        return self.layer("facilities")
+
+    @property
+    def grid(self) -> GeoDataFrame | None:
+        """Totals and fire indices for each cell that holds a building or a facility."""
+        return self.layer("grid")
+
+    @property
+    def districts(self) -> GeoDataFrame | None:
+        """The same as ``grid``, for each polygon of the scenario's districts."""
+        return self.layer("districts")
+
+    @property
+    def arrival(self) -> GeoDataFrame | None:
+        """When the scenario's one named fire reaches each building."""
+        return self.layer("arrival")
+
+    @property
+    def plan(self) -> GeoDataFrame | None:
+        """The buildings to fireproof, in a result of ``cinderfall.mitigate``."""
+        return self.layer("plan")
+
+    @property
+    def firebreaks(self) -> GeoDataFrame | None:
+        """The plan's groups of buildings in order of priority, with what each saves."""
+        return self.layer("firebreaks")
+
+    @property
+    def data_issues(self) -> GeoDataFrame | None:
+        """Each problem found in the inputs, located where possible."""
+        return self.layer("data_issues")
+
+    @property
+    def run_info(self) -> GeoDataFrame | None:
+        """Versions, settings and the inputs' checksums, as ``key`` and ``value``. It has no geometry."""
+        return self.layer("run_info")
+
+    def plot(
+        self,
+        layer: str | None = None,
+        column: str | None = None,
+        *,
+        title: str | None = None,
+        around: tuple[float, float] | None = None,
+        width_m: float = 600.0,
+        numbered: bool | None = None,
+        lang: Literal["en", "ko"] | None = None,
+    ) -> Map:
+        """A map of one result column, as the report and QGIS draw it. It shows itself in a notebook.
+
+        The default is the run's main map, or the layer's. ``around`` is a longitude and latitude to zoom in
+        on, in a window ``width_m`` wide. ``numbered`` marks the worst clusters, or a plan's first firebreaks;
+        by default maps of burning and of plans do.
+
+        Raises ``InputError``, with the choices, for a layer or column that the run does not have.
+        """
+        if lang not in (None, "en", "ko"):
+            raise InputError(f"There is no language {lang!r}.", "Choose en or ko.")
+        study = Study(self._bundle, lang)
+        if layer is None:
+            layer, main_column = main_subject(study)
+            column = column or main_column
+        self._check_mappable(layer, column)
+        view = None if around is None else self._window(around, width_m)
+        with as_input_errors():
+            return Atlas(study).draw(layer, column, title=title, view=view, numbered=numbered)
+
+    def _check_mappable(self, layer: str, column: str | None) -> None:
+        layers = {name: held for name, held in self._bundle.layers.items() if held.geometry_type}
+        if layer not in layers:
+            raise InputError(f"This run has no map layer {layer!r}.", f"Choose from {', '.join(layers)}.")
+        if column not in (None, *(names := [defined.name for defined in layers[layer].columns])):
+            raise InputError(f"{layer} has no result column {column!r}.", f"Choose from {', '.join(names)}.")
+
+    def _window(self, around: tuple[float, float], width_m: float) -> Box:
+        lon, lat = np.array(around, dtype=float).reshape(2, 1)
+        (x,), (y,) = transform_xy(lon, lat, WGS84, self._bundle.ground_crs)
+        if not (np.isfinite([x, y, width_m]).all() and width_m >= 1):
+            raise InputError(
+                f"No window {width_m:g} m wide can be drawn around {around}.",
+                "Give around=(longitude, latitude) in degrees, and a width_m of 1 or more.",
+            )
+        return Box(x - width_m / 2, y - width_m / 3, x + width_m / 2, y + width_m / 3)
 
     def write(self, dir: str | Path) -> Path:
         """Write the result files into this folder, whole or not at all, and return it."""
         with as_input_errors():
             write_folder(self._bundle, Path(dir))
         return Path(dir)
+
+    def __repr__(self) -> str:
+        study = Study(self._bundle)
+        layers = ", ".join(f"{name} ({len(layer.values):,})" for name, layer in self._bundle.layers.items())
+        answer = (f"  {found.topic}: {found.sentence}" for found in statements(study))
+        return "\n".join((f"<Result {study.title!r}: {layers}>", *answer))
+
+    def _repr_html_(self) -> str:
+        return notebook_html(Study(self._bundle))

@@ -1,0 +1,83 @@
+"""The report's charts: fragility curves, the exceedance curves and the plan's budget curve."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from cinderfall_layers.output.report.answer import hazard_range
+from cinderfall_layers.output.report.charts import Axis, Line, line_chart, percent_tick
+from cinderfall_layers.output.report.maps import FULL
+from cinderfall_layers.output.report.study import Study
+
+_MOST_POINTS = 400
+
+
+def _curve_name(study: Study, curve: Mapping[str, Any]) -> str:
+    words = study.words
+    name = (words.term if curve["hazard"] == "roof_ash" else words.facility_type)(curve["name"])
+    name = curve.get(f"name_{words.lang}", name)
+    return words("chart.own_curve", name=name) if curve.get("own") else name
+
+
+def _met(study: Study, hazard: str) -> tuple[float, float] | None:
+    """The range of intensity in this run, in the unit of the hazard's curves."""
+    if hazard != "roof_ash":
+        return hazard_range(study, "pga" if hazard == "quake" else hazard, ("facilities",))
+    load = study.layers["buildings"].values["ash_kpa"]
+    return (load.min(), load.max()) if study.knows("buildings", "ash_kpa") else None
+
+
+def fragility_charts(study: Study) -> Iterator[Markup]:
+    words, by_hazard = study.words, dict[str, list[Mapping[str, Any]]]()
+    for curve in study.summary.get("curves", ()):
+        by_hazard.setdefault("quake" if curve["hazard"] == "pga" else curve["hazard"], []).append(curve)
+    for hazard, curves in by_hazard.items():
+        met = _met(study, hazard)
+        top = max(max(curve["x"][-1] for curve in curves), met[1] if met else 0)
+        yield line_chart(
+            words(f"chart.{hazard}"),
+            Axis.up_to(f"{words(f'chart.{hazard}_x')} ({curves[0]['unit']})", top),
+            Axis(words("chart.p_fail"), (0, 0.25, 0.5, 0.75, 1), text=percent_tick),
+            [Line(_curve_name(study, curve), curve["x"], curve["p"]) for curve in curves],
+            Line(words("chart.met"), met, ()) if met else None,
+        )
+
+
+def exceedance_charts(study: Study) -> Iterator[Markup]:
+    words = study.words
+    for name in ("burnt_buildings", "burnt_m2"):
+        points = study.fire.get("uncertainty", {}).get(name, {}).get("exceedance", ())
+        if len(points := [point for point in points if point["at_least"] > 0]) < 2:
+            continue
+        x, p = ([point[key] for point in points] for key in ("at_least", "probability"))
+        label = words(f"chart.{name}_x")
+        yield line_chart(
+            words(f"chart.{name}"),
+            Axis.decades(label, x[0], x[-1]) if x[-1] > 20 * x[0] else Axis.up_to(label, x[-1]),
+            Axis.decades(words("chart.exceedance"), min(p), 1, percent_tick),
+            [Line("", x, p)],
+        )
+
+
+def budget_charts(study: Study) -> Iterator[Markup]:
+    """A staircase, because a firebreak saves nothing until its last building is done."""
+    if not study.knows("firebreaks", "saved_m2"):
+        return
+    words, plan, values = study.words, study.summary["mitigation"], study.layers["firebreaks"].values
+    values = values.take(np.unique(np.linspace(0, len(values) - 1, _MOST_POINTS).round().astype(int)))
+    built = [0, *values["cumulative_buildings"]]
+    left = [plan["before"]["expected_burnt_m2"], *values["remaining_burnt_m2"]]
+    x, y = (list(itertools.chain(*zip(axis, axis, strict=True))) for axis in (built, left))
+    yield line_chart(
+        words("chart.budget"),
+        Axis.up_to(words("chart.budget_x"), max(built[-1], 5)),
+        Axis.up_to(words("field.expected_burnt_m2"), left[0]),
+        [
+            Line(words("chart.with_plan"), x[1:], y[:-1]),
+            Line(words("chart.unavoidable"), (0, built[-1]), (plan["unavoidable_m2"],) * 2),
+        ],
+        width=FULL,
+    )

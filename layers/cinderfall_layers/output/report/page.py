@@ -1,0 +1,74 @@
+"""report.html, and the short form of it that a notebook shows."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from markupsafe import Markup
+
+from cinderfall_layers.output.report.answer import cautions, scope, statements
+from cinderfall_layers.output.report.maps import Atlas, main_subject
+from cinderfall_layers.output.report.markup import render, with_font
+from cinderfall_layers.output.report.rankings import rankings
+from cinderfall_layers.output.report.sections import Outline, pixel_note
+from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.table import Table, cell_text
+from cinderfall_layers.output.themes import layer_title
+
+_NOTEBOOK_ROWS = 5
+
+
+def _table(study: Study, table: Table, most: int | None = None) -> Markup:
+    fields = [field for field in table.fields if field.printed]
+    rows = []
+    for line in table.lines(study.words, most or table.most_printed):
+        cells = [(field, cell_text(study.words, field, line)) for field in fields]
+        # A summing line's label runs across the empty cells before its first number.
+        span = next((k for k, (_, text) in enumerate(cells) if text), len(cells)) if line.label else 0
+        rows.append((line, span, cells[span:]))
+    return render("table.html", table=table, fields=fields, rows=rows, unknown=study.words("common.unknown"))
+
+
+def _opening(study: Study) -> dict[str, Any]:
+    return {
+        "words": study.words,
+        "title": study.title,
+        "scope": scope(study),
+        "statements": statements(study),
+    }
+
+
+def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
+    atlas = Atlas(study)
+    cover = atlas.draw(*main_subject(study), tallest=440 if len(statements(study)) > 3 else 540)
+    page = render(
+        "report.html",
+        **_opening(study),
+        cover=cover,
+        cover_note=pixel_note(study, [cover]),
+        cautions=cautions(study),
+        sections=Outline(study, tables, atlas).sections(),
+        table=lambda table: _table(study, table),
+        version=study.summary["cinderfall_version"],
+    )
+    path.write_text(with_font(page), encoding="utf-8")
+
+
+def notebook_html(study: Study) -> str:
+    """The answer, the head of the first ranking, the warnings and the layers."""
+    ranked = rankings(study)
+    burning = ["clusters"] * (len(study.worst_clusters) > 0)
+    first = next(
+        (ranked[name] for name in ("firebreaks", *burning, "districts", "grid") if name in ranked), None
+    )
+    page = render(
+        "notebook.html",
+        **_opening(study),
+        table=first and _table(study, first, _NOTEBOOK_ROWS),
+        warnings=[study.words.note(warning) for warning in study.bundle.warnings],
+        layers=[
+            (name, layer_title(name).say(study.words.lang), len(layer.values))
+            for name, layer in study.layers.items()
+        ],
+    )
+    return with_font(page)

@@ -1,0 +1,177 @@
+"""The tables that rank a layer's rows: clusters, districts, cells, facilities, retrofits and firebreaks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from cinderfall_layers.output.layer import Column
+from cinderfall_layers.output.report.study import NUMBERED, Study
+from cinderfall_layers.output.report.table import Field, Kind, Line, Table
+
+MOST_LISTED = 200
+_MOST_DISTRICTS, _MOST_DISTRICTS_PRINTED = 5_000, 30
+_MOST_FACILITIES_PRINTED = 5
+_KINDS: dict[str, Kind] = {"probability": "chance", "share": "share", "currency": "money"}
+_UNSTATED = ("", "probability", "share", "buildings", "fires", "facilities", "buildings/ha")
+_SUMMED = ("n_", "expected_", "loss_", "floor_area_m2", "footprint_m2", "ignition_rate", "saved_m2")
+_CLUSTER_COLUMNS = ("n_buildings", "p_burn", "expected_burnt_buildings", "expected_burnt_m2")
+_MOST_AREA_COLUMNS = 7
+# In order of their claim to the width of a page.
+_AREA_COLUMNS = (
+    "n_buildings expected_burnt_buildings expected_burnt_m2 fire_rank expected_collapse expected_roof_collapses "
+    "n_facilities expected_failures_ash expected_failures_snow expected_failures_wind expected_failures_quake"
+)
+
+
+def _field(study: Study, column: Column, values: pd.Series, printed: bool) -> Field:
+    label, unit = column.label.say(study.words.lang), column.unit
+    if unit == "currency":
+        unit = study.words.term(study.summary["costs"]["currency"])
+    kind = _KINDS.get(column.unit, "amount")
+    if not pd.api.types.is_numeric_dtype(values):
+        kind = "text"
+    elif pd.api.types.is_integer_dtype(values):
+        kind = "count" if unit else "number"
+    return Field(column.name, label if unit in _UNSTATED else f"{label} ({unit})", kind, printed)
+
+
+def _fields(study: Study, name: str, printed: tuple[str, ...], others: tuple[str, ...] | None) -> list[Field]:
+    """The layer's printed columns, then the others: all the rest, if none is named."""
+    layer = study.layers[name]
+    columns = {column.name: column for column in layer.columns}
+    keys = dict.fromkeys((*printed, *(columns if others is None else others)))
+    return [_field(study, columns[key], layer.values[key], key in printed) for key in keys if key in columns]
+
+
+def _records(study: Study, rows: pd.DataFrame, fields: list[Field]) -> list[dict]:
+    rows = rows[[field.key for field in fields]]
+    for key, named in (("fire_class", study.words.term), ("facility_type", study.words.facility_type)):
+        if key in rows:
+            rows[key] = rows[key].astype(object).map(named, na_action="ignore")
+    return rows.to_dict("records")
+
+
+def _sums(values: pd.DataFrame, fields: list[Field]) -> dict[str, float]:
+    return {
+        f.key: values[f.key].sum(min_count=min(1, len(values))) for f in fields if f.key.startswith(_SUMMED)
+    }
+
+
+def _places(study: Study, title: str, rows: pd.DataFrame, fields: list[Field], ranked: bool = True) -> Table:
+    """Rows that can be found on the ground: with their rank, district, latitude and longitude."""
+    words, rows = study.words, study.located(rows)
+    fields = [
+        *[Field("rank", words("field.rank"), "number")] * ranked,
+        fields[0],
+        *[Field("district", words("field.district"), "text")] * ("district" in rows),
+        *fields[1:],
+        *(Field(key, words(f"field.{key}"), "degrees") for key in ("lat", "lon")),
+    ]
+    return Table(title, fields, _records(study, rows, fields), most_printed=NUMBERED)
+
+
+def _clusters(study: Study) -> Iterator[tuple[str, Table]]:
+    words, burning = study.words, len(study.worst_clusters) > 0
+    if (
+        rows := study.worst("clusters", "expected_burnt_m2" if burning else "n_buildings", MOST_LISTED)
+    ).empty:
+        return
+    values = study.layers["clusters"].values
+    printed = _CLUSTER_COLUMNS if burning else ("n_buildings", "floor_area_m2")
+    fields = _fields(study, "clusters", ("cluster_id", *printed), ("floor_area_m2", "ignition_rate"))
+    fields[0] = replace(fields[0], label=words("field.cluster_id"))
+    sums, buildings = _sums(values, fields), study.layers["buildings"].values
+    alone = buildings["cluster_id"].isna().to_numpy()
+    apart = {key: buildings[key][alone].sum() for key in sums if key in buildings} | {
+        "n_buildings": alone.sum()
+    }
+    if study.fire:
+        known = study.fire["expected_burnt_m2"] is not None
+        apart |= {key: part if known else None for key, part in study.fire["outside_clusters"].items()}
+        if not known:
+            apart["ignition_rate"] = None
+    table = _places(study, words("title.clusters" if burning else "title.largest_clusters"), rows, fields)
+    outside = Line(apart, words("table.resistive")) if alone.any() else None
+    yield "clusters", replace(table, n_rows=len(values), sums=sums, apart=outside)
+
+
+def _area_fields(study: Study, name: str, first: str, most: int) -> list[Field]:
+    known = [key for key in _AREA_COLUMNS.split() if study.knows(name, key)]
+    if len(known) > most and known[most - 1] == "n_facilities":  # a count without its failures says little
+        most -= 1
+    return _fields(study, name, (first, *known[:most]), None)
+
+
+def _districts(study: Study) -> Iterator[tuple[str, Table]]:
+    if (found := study.summary.get("districts")) is None:
+        return
+    words, values = study.words, study.layers["districts"].values
+    fields = _area_fields(study, "districts", "district_name", _MOST_AREA_COLUMNS)
+    counts = values.filter(items=["n_buildings", "n_facilities"]).sum(axis=1)
+    rows = values[counts > 0]
+    if found["ranked_by"]:
+        rows = rows.sort_values(found["ranked_by"], ascending=False, kind="stable")
+    notes = [words("note.empty_districts", n=len(values) - len(rows))] * (len(rows) < len(values))
+    notes += [words("note.partly_covered")] * bool(found.get("n_partly_covered"))
+    notes += [words("note.fire_rank")] * study.knows("districts", "fire_rank")
+    outside = found["outside"].get("n_buildings") or found["outside"].get("n_facilities")
+    table = Table(
+        words("title.districts"),
+        fields,
+        _records(study, rows[:_MOST_DISTRICTS], fields),
+        " ".join(notes),
+        _MOST_DISTRICTS_PRINTED,
+        len(rows),
+        _sums(values, fields),
+        Line(found["outside"], words("table.outside")) if outside else None,
+    )
+    yield "districts", table
+
+
+def _grid(study: Study) -> Iterator[tuple[str, Table]]:
+    found = study.summary["grid"]
+    if not (rows := study.worst("grid", found["ranked_by"] or "", MOST_LISTED)).empty:
+        fields = _area_fields(study, "grid", "cell_id", _MOST_AREA_COLUMNS - 3)
+        fields = [replace(f, printed=True) if f.key == found["ranked_by"] else f for f in fields]
+        table = _places(study, study.words("title.grid", **found), rows, fields)
+        yield "grid", replace(table, n_rows=found["n_cells"], sums=_sums(study.layers["grid"].values, fields))
+
+
+def _facilities(study: Study) -> Iterator[tuple[str, Table]]:
+    intensities = {"ash": "ash_mm", "snow": "snow_mm", "wind": "wind_ms", "quake": "pga_g"}
+    for hazard in study.failures:
+        if not (rows := study.worst("facilities", f"p_fail_{hazard}", MOST_LISTED)).empty:
+            printed = ("facility_id", "facility_type", intensities[hazard], f"p_fail_{hazard}")
+            title = study.words("title.worst_facilities", under=study.words(f"under.{hazard}"))
+            table = _places(study, title, rows, _fields(study, "facilities", printed, ()))
+            yield f"facilities_{hazard}", replace(table, most_printed=_MOST_FACILITIES_PRINTED)
+
+
+def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
+    words = study.words
+    if study.knows("firebreaks", "saved_m2"):
+        values = study.layers["firebreaks"].values
+        printed = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2", "remaining_burnt_m2")
+        fields = _fields(study, "firebreaks", printed, None)
+        table = _places(study, words("title.firebreaks"), values[:MOST_LISTED], fields, ranked=False)
+        yield "firebreaks", replace(table, n_rows=len(values), sums=_sums(values, fields))
+    elif best := study.fire.get("best_retrofits"):
+        gains = study.layers["buildings"].values["retrofit_gain_m2"]
+        # Only the rows that can be among the best are sorted: the layer may have millions.
+        rows = study.layers["buildings"].values.loc[
+            gains[gains >= best[-1]["retrofit_gain_m2"]].nlargest(len(best)).index
+        ]
+        fields = _fields(
+            study, "buildings", ("building_id", "fire_class", "retrofit_gain_m2"), ("floor_area_m2",)
+        )
+        yield (
+            "retrofits",
+            replace(_places(study, words("title.retrofits"), rows, fields), note=words("note.retrofits")),
+        )
+
+
+def rankings(study: Study) -> dict[str, Table]:
+    return dict(
+        table for make in (_clusters, _remedies, _districts, _grid, _facilities) for table in make(study)
+    )

@@ -1,0 +1,105 @@
+"""One run as the sentences, tables and maps read it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from cinderfall_layers.crs import WGS84, transform_shapes, transform_xy
+from cinderfall_layers.output.layer import Bundle, Column
+from cinderfall_layers.output.report.words import Words
+
+NUMBERED = 10
+"""How many clusters or firebreaks are numbered on maps and listed in the report."""
+
+
+class Study:
+    """A bundle, a language, and what is worth working out only once."""
+
+    def __init__(self, bundle: Bundle, lang: str | None = None) -> None:
+        self.bundle, self.words = bundle, Words(lang or bundle.lang)
+        self.summary, self.layers = bundle.summary, bundle.layers
+
+    @property
+    def title(self) -> str:
+        return self.summary.get("title") or self.words("page.untitled")
+
+    @property
+    def fire(self) -> Mapping[str, Any]:
+        """The summary's fire section if burning was assessed, else nothing."""
+        fire = self.summary.get("fire", {})
+        return fire if "expected_burnt_m2" in fire else {}
+
+    @property
+    def failures(self) -> Mapping[str, Any]:
+        return self.summary.get("facilities", {}).get("failures", {})
+
+    @cached_property
+    def run_info(self) -> dict[str, str]:
+        values = self.layers["run_info"].values.dropna()
+        return dict(zip(values["key"], values["value"], strict=True))
+
+    def column(self, layer: str, name: str) -> Column:
+        return next(column for column in self.layers[layer].columns if column.name == name)
+
+    def knows(self, layer: str, column: str) -> bool:
+        """Whether the run has this column, with a value in it."""
+        values = self.layers[layer].values if layer in self.layers else {}
+        return column in values and values[column].first_valid_index() is not None
+
+    def worst(self, layer: str, column: str, most: int = NUMBERED) -> pd.DataFrame:
+        """The rows with the largest values above zero. Ties keep the layer's order, as in the summary."""
+        if not self.knows(layer, column):
+            return pd.DataFrame(columns=["x", "y"], dtype=float)
+        values = self.layers[layer].values
+        top = values[column].nlargest(most)
+        return values.loc[top.index[top > 0]]
+
+    @cached_property
+    def worst_clusters(self) -> pd.DataFrame:
+        return self.worst("clusters", "expected_burnt_m2")
+
+    def shapes(self, name: str, rows: np.ndarray) -> np.ndarray:
+        """The geometry of a few rows, by position, in ground metres."""
+        layer, left = self.layers[name], len(rows)
+        found = np.full(left, None, dtype=object)
+        if not left or layer.records is None:
+            return found
+        slot = np.full(len(layer.values), -1, dtype=np.int32)
+        slot[rows] = np.arange(left)
+        for positions, batch in layer.records():
+            if len(wanted := np.flatnonzero(slot[positions] >= 0)):
+                wkb = batch.wkb.take(wanted).to_numpy(zero_copy_only=False)
+                found[slot[positions[wanted]]] = shapely.from_wkb(wkb)
+                if not (left := left - len(wanted)):
+                    break
+        return transform_shapes(found, layer.crs, self.bundle.ground_crs)
+
+    @cached_property
+    def districts(self) -> pd.DataFrame:
+        """``name``, ``shape`` and whether it holds anything assessed (``used``), the smallest first."""
+        if "districts" not in self.layers:
+            return pd.DataFrame({"name": [], "shape": np.array([], dtype=object), "used": []})
+        values = self.layers["districts"].values
+        shapes = self.shapes("districts", np.arange(len(values)))
+        used = values.filter(items=["n_buildings", "n_facilities"]).sum(axis=1) > 0
+        table = pd.DataFrame({"name": values["district_name"], "shape": shapes, "used": used})
+        area = shapely.area(shapes)
+        return table.take(np.argsort(area, kind="stable")[: np.isfinite(area).sum()])
+
+    def located(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A few rows with ``rank``, ``lon``, ``lat`` and, if there are districts, ``district``."""
+        x, y = rows["x"].to_numpy(float), rows["y"].to_numpy(float)
+        lon, lat = transform_xy(x, y, self.bundle.ground_crs, WGS84)
+        rows = rows.assign(rank=np.arange(len(rows)) + 1, lon=lon, lat=lat)
+        if self.districts.empty:
+            return rows
+        tree = shapely.STRtree(shapely.points(x, y))
+        district, point = tree.query(self.districts["shape"].to_numpy(), "intersects")
+        smallest = np.full(len(rows), len(self.districts))
+        np.minimum.at(smallest, point, district)
+        names = np.array([*self.districts["name"], self.words("table.no_district")], dtype=object)
+        return rows.assign(district=names[smallest])
