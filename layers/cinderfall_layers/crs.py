@@ -27,7 +27,7 @@ def _with_korean_datum(crs: CRS) -> CRS:
         return crs
     if not (projection := crs.coordinate_operation) or "id" in crs.to_json_dict():
         return crs
-    origin = {parameter.code: parameter.value for parameter in projection.params}
+    origin = {parameter.code: float(parameter.value) for parameter in projection.params}
     if abs(origin.get("8801", 0) - 38) > 1e-6 or not 124 < origin.get("8802", 0) < 132:
         return crs
     shifted = ProjectedCRS(projection, crs.name, crs.coordinate_system, CRS.from_epsg(4162))

@@ -34,7 +34,7 @@ _NAMES = {
     "liquid_density": "액체밀도 밀도",
 }
 # By the end of a field's name: the units that a header may state in brackets, and their factors.
-_UNITS = {
+_UNITS: dict[str, dict[str, float]] = {
     "m": {"m": 1, "cm": 0.01, "mm": 0.001},
     "mm": {"m": 1000, "cm": 10, "mm": 1},
     "ms": {"m/s": 1, "km/h": 1 / 3.6},

@@ -87,7 +87,14 @@ def _gdal_part(dataset: Dataset, layer: str, address: str) -> Part:
         if dataset.broken_names or encoding not in ("UTF-8", "CP949"):  # GDAL's names for others vary
             encoding, recode = BYTES_AS_TEXT, dataset.encoding
     name = layer if dataset.kind != SHAPEFILE and dataset.content is None else None
-    info = pyogrio.read_info(address, name, encoding, force_feature_count=True, force_total_bounds=True)
+    try:
+        info = pyogrio.read_info(address, name, encoding, force_feature_count=True, force_total_bounds=True)
+    except UnboundLocalError as error:  # how pyogrio fails to decode the system's definition
+        raise LayerError(
+            "The layer's coordinate system holds text that is not UTF-8.",
+            "Save its .prj file as UTF-8, or remove that file and name the system in the crs setting.",
+            dataset.name,
+        ) from error
     rows = FileSlice(dataset.name, address, info["layer_name"], encoding, recode, 0, info["features"])
     bounds = tuple(info["total_bounds"] or (np.nan,) * 4)
     return Part(dataset, layer, rows.schema(), rows.count, info["crs"], bounds, rows)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ _SHEET_ROWS = 20_000
 
 
 @dataclass
-class TableStream:
+class TableStream(ABC):
     """``malformed`` counts the lines passed over so far, because their cells do not fit the header."""
 
     path: Path
@@ -45,8 +46,9 @@ class TableStream:
                 else frame
             )
 
+    @abstractmethod
     def _read(self, positions: list[int], headerless: bool) -> Iterator[pd.DataFrame]:
-        raise NotImplementedError
+        """The cells as they stand, in columns named by their positions."""
 
 
 def _picked(rows: list[list[str]], positions: list[int]) -> pd.DataFrame:

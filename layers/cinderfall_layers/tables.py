@@ -155,10 +155,10 @@ def _frame(header: Header, rows: Iterable[Row], expected: Collection[str], path:
         body.append(cells if len(cells) == width else (cells + [""] * width)[:width])
     columns = {}
     names = _distinct(header.names, expected, path)
-    for given, name, cells in zip(
+    for given, name, texts in zip(
         header.names, names, zip(*body, strict=True) if body else [()] * width, strict=True
     ):
-        column = trimmed(pd.Series(cells, lines, dtype="str"))
+        column = trimmed(pd.Series(texts, lines, dtype="str"))
         if given or column.notna().any():
             columns[name] = column
     return pd.DataFrame(columns, lines).dropna(how="all")

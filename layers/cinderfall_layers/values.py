@@ -17,29 +17,31 @@ _PACKED = r"^(?P<year>\d{4})(?P<month>\d\d)?(?P<day>\d\d)?(?:\D*$|T| +\d\d?:|\d{
 _YEAR_LAST = r"^(?P<first>\d{1,2})[./-] ?(?P<second>\d{1,2})[./-] ?(?P<year>\d{4})(?:\D|$)"
 
 
+def _arrow_text(column: pd.Series) -> pa.Array:
+    numeric = pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column)
+    cells = pa.array(column if numeric or column.dtype == "str" else column.astype("str"))
+    if isinstance(cells, pa.ChunkedArray):
+        cells = cells.combine_chunks()
+    text = cells.cast(pa.large_string())
+    if pa.types.is_floating(cells.type):  # beyond 2**53 the digits are lost, and the exponent shows it
+        whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
+        return pc.coalesce(pc.if_else(whole, cells, None).cast(pa.int64(), safe=False).cast(text.type), text)
+    text = pc.utf8_trim_whitespace(text)
+    blank = pc.equal(pc.binary_length(text), 0)
+    return pc.if_else(blank, None, text) if blank.true_count else text
+
+
 def as_text(column: pd.Series) -> pd.Series:
     """Trimmed text, with blanks missing and whole numbers without their ``.0``."""
-    if pd.api.types.is_float_dtype(column) or pd.api.types.is_integer_dtype(column):
-        cells = pa.array(column)
-        text = pc.cast(cells, pa.string())
-        if pa.types.is_floating(cells.type):
-            whole = pc.and_(pc.equal(pc.floor(cells), cells), pc.less(pc.abs(cells), 2.0**53))
-            text = pc.coalesce(
-                pc.if_else(whole, cells, None).cast(pa.int64(), safe=False).cast(pa.string()), text
-            )
-        return pd.Series(text, column.index, "str")
-    text = column.astype("str").str.strip()
-    return text.mask(text == "")
+    return pd.Series(pd.array(_arrow_text(column), "str"), column.index, name=column.name)
 
 
 def _matching_numbers(text: pa.Array) -> np.ndarray:
-    numbers = pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
+    try:
+        numbers = text.cast(pa.float64())
+    except pa.ArrowInvalid:
+        numbers = pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64())
     return numbers.to_numpy(zero_copy_only=False).copy()
-
-
-def _arrow_text(column: pd.Series) -> pa.Array:
-    text = pa.array(as_text(column), pa.large_string())
-    return text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
 
 
 def as_number(column: pd.Series) -> np.ndarray:
@@ -64,9 +66,14 @@ def as_number(column: pd.Series) -> np.ndarray:
 
 def as_category(column: pd.Series, parse: Callable[[str], str | None]) -> pd.Categorical:
     """``parse`` applied to each distinct value; None becomes missing."""
-    codes, distinct = pd.factorize(as_text(column))
-    parsed = pd.Categorical(pd.array([parse(re.sub(r"\.0+$", "", text)) for text in distinct], dtype="str"))
-    return parsed.take(codes, allow_fill=True)
+    coded = _arrow_text(column).dictionary_encode()
+    parsed = [parse(re.sub(r"\.0+$", "", text)) for text in coded.dictionary.to_pylist()]
+    categories = sorted({meaning for meaning in parsed if meaning is not None})
+    position = {meaning: k for k, meaning in enumerate(categories)}
+    codes = np.array([-1 if meaning is None else position[meaning] for meaning in (*parsed, None)])
+    return pd.Categorical.from_codes(
+        codes[coded.indices.fill_null(-1).to_numpy()], pd.Index(categories, "str")
+    )
 
 
 def _captured(text: pa.Array, pattern: str) -> np.ndarray:
@@ -83,9 +90,13 @@ def _date(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
 
 
 def _from_digits(numbers: np.ndarray) -> np.ndarray:
-    """YYYYMMDD, YYYYMM or YYYY."""
+    """YYYYMMDD, YYYYMM, YYYY, or a spreadsheet's count of days where that cannot be a date cut short."""
+    numbers = np.where(np.isfinite(numbers), numbers, 0)
     digits = np.select([numbers < 1e4, numbers < 1e6], [1e4, 1e2], 1) * np.minimum(np.abs(numbers), 1e9)
     digits = np.where((numbers % 1 == 0) & (numbers > 0), digits, 0).astype(np.int64)
+    if (counted := (numbers >= 21_000) & (numbers < 55_000)).any():
+        days = pd.to_datetime(numbers[counted], unit="D", origin="1899-12-30")
+        digits[counted] = days.year * 10_000 + days.month * 100 + days.day
     return _date(digits // 10_000, digits // 100 % 100, digits % 100)
 
 

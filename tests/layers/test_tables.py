@@ -111,8 +111,8 @@ def test_numbers():
 
 def test_dates_keep_the_year_where_there_is_one():
     cells = {"20020619.0": 20020619, "19840400": 19840400, "19671131": 19671131, "1970    ": 19700000}
-    cells |= {"198901": 19890100, "04/05/1996": 19960000, "19961399": 19960000}
-    cells |= dict.fromkeys(["0", "미상", "35174", "99991231", "960419"], np.nan)
+    cells |= {"35174": 19960419, "198901": 19890100, "04/05/1996": 19960000, "19961399": 19960000}
+    cells |= dict.fromkeys(["0", "미상", "19840", "99991231", "960419"], np.nan)
     np.testing.assert_array_equal(values.as_date(pd.Series(list(cells))), list(cells.values()))
 
 

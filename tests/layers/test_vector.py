@@ -199,6 +199,14 @@ def test_old_korean_prj_gets_its_datum_shift(datum):
     )
 
 
+def test_prj_that_is_not_utf8_is_named(tmp_path):
+    path = save(houses(), tmp_path / "a.shp")
+    wkt = path.with_suffix(".prj").read_text().replace("KGD2002", "중부").replace("600000", "600001")
+    path.with_suffix(".prj").write_text(wkt, "cp949")
+    with pytest.raises(LayerError, match=r"\.prj file as UTF-8"):
+        read(path)
+
+
 def test_prj_of_a_current_download():
     crs = parse_crs(shared("data/buildings/epsg5186_as_downloaded.prj").read_text(), "crs")
     np.testing.assert_allclose(transform_xy(np.array([2e5]), np.array([6e5]), crs, WGS84), [[127], [38]])

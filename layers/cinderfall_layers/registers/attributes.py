@@ -56,6 +56,16 @@ def _raw(columns: pa.Table, field: str, product: Product) -> pd.Series:
     return column.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
 
 
+def _lost(field: str, raw: pd.Series, parsed: pd.Series, unknown: tuple[int, ...]) -> Finding:
+    rows = np.flatnonzero(pd.isna(parsed.array) & pd.notna(raw.array))
+    if len(rows):
+        rows = rows[~np.isin(values.as_number(raw.take(rows)), unknown)]
+    if not len(rows):
+        return Finding(not_understood(field), rows)
+    text = values.as_text(raw.take(rows)).dropna()
+    return Finding(not_understood(field), text.index.to_numpy(), text.to_numpy())
+
+
 def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[pd.DataFrame, list[Finding]]:
     """Every field of ``FIELDS``, missing where unknown, and the values that could not be understood.
 
@@ -70,9 +80,7 @@ def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[p
             continue
         raw = _raw(columns, field, product)
         fields[field] = parsed = _parse(field, raw, product)
-        lost = values.as_text(raw[parsed.isna()]).dropna()
-        lost = lost[~np.isin(values.as_number(lost), unknown)]
-        findings.append(Finding(not_understood(field), lost.index.to_numpy(), lost.to_numpy()))
+        findings.append(_lost(field, raw, parsed, unknown))
         if field in codes.PARSERS and codes.UNSTATED in parsed.cat.categories:
             fields[field] = parsed.cat.remove_categories([codes.UNSTATED])
-    return pd.DataFrame(fields), findings
+    return pd.DataFrame(fields, copy=False), findings

@@ -39,7 +39,7 @@ def _in_order(columns: str) -> dict[str, str]:
 
 
 KOREAN_NAMES = {
-    "building_id": "GIS건물통합식별번호|건물ID",
+    "building_id": "GIS건물통합식별번호|건물ID|UFID",
     "pnu": "고유번호|필지고유번호",
     "register_id": "관리건축물대장PK",
     "structure": "구조코드|건축물구조코드|구조코드명|건축물구조명|주구조|구조",

@@ -103,7 +103,7 @@ def _lots(chunk: pd.DataFrame) -> np.ndarray:
 
 def register_keys(text: pd.Series) -> pd.Series:
     """Missing where a spreadsheet has rounded the key to something like 1.02411E+13."""
-    text = text.str.replace(r"\.0+$", "", regex=True)
+    text = text.str.replace(r"\.0+$|,", "", regex=True)
     return text.mask(text.str.contains(r"\d[eE]\+?\d") | (text == "0"))
 
 

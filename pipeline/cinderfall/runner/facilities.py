@@ -92,10 +92,9 @@ def _read(run: Run, source: VectorSource) -> tuple[pd.DataFrame, np.ndarray, Bat
     shapes = clean_shapes(batch.wkb, source.crs, run.ground_crs, areas_only=False)
     columns = facility_columns(source.columns, settings.columns, source.name)
     frame, findings = read_facility_fields(batch.columns, len(batch.wkb), columns)
-    own = {name.strip().casefold(): meaning for name, meaning in settings.types.items()}
-    frame["facility_type"] = (
-        frame["facility_type"].str.lower().map(own).fillna(frame["facility_type"]).astype("str")
-    )
+    own = {name.strip().lower(): meaning for name, meaning in settings.types.items()}
+    mapped = frame["facility_type"].str.lower().map(own).astype("str")
+    frame["facility_type"] = mapped.fillna(frame["facility_type"])
     mark_assumed(frame, "geometry", shapes.repaired)
     return frame, shapes.ground, Batch(batch.columns, shapes.wkb), shapes.findings + findings
 

@@ -141,7 +141,9 @@ def _report(
     places = places.fillna(lot_places.reindex(rows["lot"]).set_axis(rows.index)).assign(
         key=rows["register_id"]
     )
-    left = np.flatnonzero(~used & on_lots)
+    # Without lot numbers, a row was kept because it lies among the buildings.
+    expected = on_lots if on_lots.any() else places["x"].notna()
+    left = np.flatnonzero(~used & expected)
     run.log.flag("register", places, "key", Finding(_LEFT_OVER, left, rows["lot"].to_numpy()[left]))
     position = pd.Series(np.flatnonzero(used), rows["read_as"][used])
     for found in titles.findings:
@@ -155,7 +157,7 @@ def _report(
         "input_rows": titles.n_rows,
         "rows_used": int(used.sum()),
         "rows_left_over": len(left),
-        "rows_elsewhere": titles.n_rows - len(titles.rows) + int((~used & ~on_lots).sum()),
+        "rows_elsewhere": titles.n_rows - len(titles.rows) + int((~used & ~expected).sum()),
         "rows_repeated": len(titles.rows) - len(rows),
         "shared_lots": rows["lot"][on_lots].nunique(),
         "matched_buildings": matched,
@@ -165,9 +167,9 @@ def _report(
     tell = run.log.warn if matched < total / 2 else run.log.assume
     tell(
         f"The register table matched {matched:,} of {total:,} buildings ({matched / total:.1%}); the others keep "
-        f"their own attributes. {len(left):,} of its rows on the same lots were left over.",
+        f"their own attributes. {len(left):,} of its rows for the same places were left over.",
         f"건물 {total:,}동 중 {matched:,}동({matched / total:.1%})을 건축물대장과 연결했고, 나머지는 원래 속성을 "
-        f"사용했습니다. 같은 필지의 대장 {len(left):,}건은 연결되지 않았습니다.",
+        f"사용했습니다. 같은 위치의 대장 {len(left):,}건은 연결되지 않았습니다.",
     )
 
 

@@ -22,7 +22,7 @@ def understood(row, overrides=None, file="a.shp", **options):
     product = detect_product(table.column_names, overrides or {}, file, **options)
     frame, findings = read_attributes(table, 1, product)
     fields = {name: column[0] for name, column in frame.items() if pd.notna(column[0])}
-    return product.name, fields, [value for found in findings for value in found.values]
+    return product.name, fields, [value for found in findings if len(found.rows) for value in found.values]
 
 
 def numbered(last, numbers):
