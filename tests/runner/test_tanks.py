@@ -179,3 +179,12 @@ def test_the_scenarios_defaults_are_the_models():
 )  # fmt: skip
 def test_courses_as_people_type_them(text, courses):
     assert parse_courses(text) == courses
+
+
+def test_a_tank_with_the_users_own_curve_is_neither_analysed_nor_marked(analysed, tmp_path):
+    (tmp_path / "curves.csv").write_text("facility_type,hazard,unit,median,dispersion\ntank,pga,g,0.5,0.4\n")
+    result = cinderfall.run(
+        Scenario(facilities=estate(a=KNOWN, b={}), pga="0.5g", curves=tmp_path / "curves.csv")
+    )
+    np.testing.assert_allclose(result.facilities["p_fail_quake"], 0.5)
+    assert not analysed and "tank_curve" not in result.summary["facilities"]["assumed"]

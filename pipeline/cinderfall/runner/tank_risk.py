@@ -120,9 +120,8 @@ def _show_curves(run: Run, groups: list[_Group]) -> None:
     )
 
 
-def assess_tanks(run: Run, facilities: pd.DataFrame) -> None:
-    """Fill ``p_fail_quake`` and the ``tank_`` columns. A tank outside the PGA map is not analysed."""
-    rows = facilities[facilities["kind"] == "tank"]
+def assess_tanks(run: Run, facilities: pd.DataFrame, rows: pd.DataFrame) -> None:
+    """Fill ``p_fail_quake`` and the ``tank_`` columns of ``rows``. One off the PGA map is not analysed."""
     study = TankStudy.of(run.scenario.tanks, run.log)
     anchored = read_anchorage(run, facilities, rows)
     tanks = read_tanks(run, facilities, rows, anchored)
