@@ -1,7 +1,5 @@
 """From contour lines to the areas at or above each level."""
 
-from functools import reduce
-
 import numpy as np
 import shapely
 
@@ -41,6 +39,14 @@ def _whole_lines(lines: np.ndarray) -> np.ndarray:
     )
 
 
+def _odd_cover(areas: list[shapely.Geometry]) -> shapely.Geometry:
+    """What an odd number of the areas cover. Joined in pairs, so that thousands do not take quadratic time."""
+    while len(areas) != 1:
+        areas += [shapely.Polygon()] * (len(areas) % 2 if areas else 2)
+        areas = list(shapely.symmetric_difference(areas[::2], areas[1::2]))
+    return areas[0]
+
+
 def areas_above(lines: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """The levels, the area at or above each, and the number of lines that end in the open.
 
@@ -56,7 +62,7 @@ def areas_above(lines: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.n
         own = _whole_lines(lines[values == level])
         sides = [_one_side(piece, frame.exterior) for piece in own]
         loose += sum(guessed for _, guessed in sides)
-        area = reduce(shapely.symmetric_difference, [side for side, _ in sides], shapely.Polygon())
+        area = _odd_cover([side for side, _ in sides])
         others = heights != level
         if others.any():
             upper = np.mean(shapely.intersects_xy(area, points[others]) == (heights[others] > level)) >= 0.5

@@ -65,7 +65,7 @@ def _gdal(path: Path) -> Iterator[None]:
             raise NotThisHazard(
                 "This is not a hazard map in a format that can be read.",
                 "Give a GeoTIFF or another local raster with its header file, a ShakeMap, a NetCDF file, "
-                "a table of points or a layer of zones.",
+                "a table with the columns lon and lat, or a layer of zones.",
                 path,
             ) from error
         raise damaged(path, f"The raster cannot be read ({error.__cause__ or error}).") from error

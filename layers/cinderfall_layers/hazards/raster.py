@@ -163,7 +163,7 @@ def stated_frame(raster: DatasetReader, path: Path) -> Frame:
 def _choose_band(request: Request, raster: DatasetReader, format: str) -> tuple[int, tuple[Text, ...]]:
     if raster.count == 0:
         raise NotThisHazard("The file holds no single raster.", "Save one as a GeoTIFF.", request.path)
-    bands = [k for k in raster.indexes if raster.colorinterp[k - 1] != ColorInterp.alpha]
+    bands = [k for k, colour in enumerate(raster.colorinterp, 1) if colour != ColorInterp.alpha]
     if request.band is not None or len(bands) <= 1:
         return request.band or 1, ()
     labels = [label or "" for label in raster.descriptions]

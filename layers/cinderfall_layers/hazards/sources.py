@@ -54,7 +54,7 @@ def _find_crs(request: Request, found: Field) -> CRS:
     if found.format == "Tephra2":
         cause, remedy = (
             "Tephra2 does not state its UTM zone (CRS).",
-            f"Use --set {setting}=52N, or EPSG:32652.",
+            f"Name the volcano's zone. For one in Korea that is --set {setting}=52N.",
         )
     else:
         cause = "The map has no coordinate system (CRS)."

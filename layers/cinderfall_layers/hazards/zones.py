@@ -127,6 +127,7 @@ def read_zones(request: Request) -> Field:
         shapes = shapely.force_2d(
             shapely.from_wkb(batch.wkb.to_numpy(zero_copy_only=False), on_invalid="fix")
         )
+    unusable = int((shapely.is_missing(shapes) | shapely.is_empty(shapes) | np.isnan(values)).sum())
     for _ in range(2):  # collections may hold multi-part shapes
         shapes, row = shapely.get_parts(shapes, return_index=True)
         values = values[row]
@@ -150,5 +151,9 @@ def read_zones(request: Request) -> Field:
         raise LayerError(
             f"The shapes are tangled ({error}).", "Repair them in QGIS.", request.path
         ) from error
-    warnings = (*source.warnings, *field.warnings)
+    left_out = Text(
+        f"{unusable:,} rows of {request.path.name} have no shape or no value, and were left out.",
+        f"{request.path.name}에서 도형이나 값이 없는 {unusable:,}개 행을 제외했습니다.",
+    )
+    warnings = (*source.warnings, *field.warnings, *[left_out] * bool(unusable))
     return replace(field, crs=source.crs, unit=unit, label=name, files=source.files, warnings=warnings)

@@ -97,7 +97,7 @@ def geojson(shapes, **columns):
     return json.dumps({"type": "FeatureCollection", "features": features})
 
 
-def netcdf(path, axes, variables, format="NETCDF4", **attributes):
+def netcdf(path, axes, variables, format="NETCDF4", fill=-9999, **attributes):
     """``axes`` are name: (values or length, unit); ``variables`` name: (dimensions, values, unit)."""
     import netCDF4
 
@@ -109,6 +109,6 @@ def netcdf(path, axes, variables, format="NETCDF4", **attributes):
                 file.createVariable(name, "f4", (name,))[:] = values
                 file[name].setncatts({"units": unit} if unit else {})
         for name, (dimensions, values, unit) in variables.items():
-            file.createVariable(name, "f4", dimensions, fill_value=-9999)[:] = values
+            file.createVariable(name, "f4", dimensions, fill_value=fill)[:] = values
             file[name].setncatts({"units": unit} if unit else {})
     return path

@@ -1,7 +1,5 @@
 """Truncated or malformed files give an input error or usable values: never another exception."""
 
-import os
-
 import numpy as np
 import pytest
 import shapely
@@ -104,7 +102,6 @@ def test_truncation(sample, position):
 
 
 @given(_EDITS)
-@settings(max_examples=int(os.environ.get("EXAMPLES", 40)))
 def test_malformed_content(sample, edits):
     data, read, _ = sample
     for position, length, junk in edits:

@@ -142,6 +142,13 @@ def test_fall3d_netcdf_in_any_layout(tmp_path, units, height, layout):
     np.testing.assert_allclose(at(hazard, [127.1, 127.4], [37, 37.3]), expected)
 
 
+@pytest.mark.parametrize(("fill", "expected"), [(0, 0), (-9999, NAN)])
+def test_older_ash3d_netcdf_marks_no_ash_as_its_fill(tmp_path, fill, expected):
+    deposit = {"depothickFin": (("lat", "lon"), np.where(STEPS[0] == 0, fill, STEPS[0]), "mm")}
+    hazard = open_hazard("ash", netcdf(tmp_path / "a.nc", lon_lat(), deposit, fill=fill))
+    np.testing.assert_array_equal(at(hazard, [127, 127.1], [37, 37]), [expected, 1])
+
+
 def test_old_fall3d_has_only_the_edges_of_its_grid(tmp_path):
     axes, load = TIME | {"y": (4, None), "x": (5, None)}, {"LOAD": (("time", "y", "x"), STEPS, None)}
     edges = {"XMIN": 500_000.0, "XMAX": 505_000.0, "YMIN": 4e6, "YMAX": 4_004_000.0}

@@ -116,6 +116,11 @@ def test_nested_isopachs_take_the_highest_in_any_order(tmp_path, as_lines):
     np.testing.assert_array_equal(along(hazard, 0, 1.5, 2.5, 3.5), [100, 50, 10, NAN])
 
 
+def test_zones_without_a_shape_or_a_value_are_reported(tmp_path):
+    hazard = open_hazard("ash", saved(tmp_path / "a.gpkg", [*rings(2, 1), None], ash_mm=[5, NAN, 9]))
+    assert along(hazard, 0) == [5] and "2 rows" in hazard.warnings[0].en
+
+
 def test_a_name_that_a_shapefile_may_have_cut_gives_no_unit(tmp_path):
     with pytest.raises(LayerError, match="--snow-unit"):
         open_hazard("snow", saved(tmp_path / "a.shp", rings(1), snow_dep_m=[400]))
