@@ -73,9 +73,7 @@ def table_error(frame: pd.DataFrame) -> float:
         decaying = np.maximum(0, 1 - np.abs(places - places[:, None]) / 7)
         correlation = {"decaying": decaying, "rigid": 1, "hinged": 0, "0.5": 0.5}[house.connection]
         beta = series(rafter_mechanisms(house.snow_mm, house.design_snow_mm)).beta
-        errors.append(
-            house.p_fail_snow / series([beta] * len(places), correlation, tolerance=2e-3).p_fail - 1
-        )
+        errors.append(house.p_fail_snow / series([beta] * len(places), correlation).p_fail - 1)
     return np.abs(errors).max()
 
 

@@ -125,6 +125,9 @@ def read_station(
     table = read_table(path, [_TIME], optional=[_NUMBER, _NAME, *_USUAL_COLUMNS], numbered=True)
     column, quantity, own_unit = _column(table, kind, path)
     standard, factor = conversion(kind, unit or own_unit, path)
+    table = table[
+        table[_TIME].str.contains(r"\d") | np.isfinite(as_number(table[column]))
+    ]  # not a row of units
     if table.empty:
         raise LayerError("The station file has no rows.", "Download it again.", path)
     table, label = _one_station(table, station, path)

@@ -42,7 +42,7 @@ def minutes(values):
 
 def test_a_records_own_deviation_and_crossing_rate_are_recovered():
     wave = 15 + 2 * np.sqrt(2) * np.sin(2 * np.pi * np.arange(1441) / 9)
-    found = recorded_storm(minutes(wave), Wind(mean="constant", station_terrain="B"))
+    found = recorded_storm(minutes(wave), Wind(mean="constant", turbulence="record", station_terrain="B"))
     assert found.from_record and found.wind_ms == pytest.approx(convert_wind(15, from_terrain="B"))
     assert found.storm.turbulence * turbulence_intensity(10, "B") * 15 == pytest.approx(2, rel=0.002)
     assert found.storm.crossing_rate_hz == pytest.approx(1 / 540, rel=0.002)
@@ -51,11 +51,32 @@ def test_a_records_own_deviation_and_crossing_rate_are_recovered():
 def test_a_varying_mean_follows_the_storm_and_leaves_its_gusts():
     mean = 4 + 20 * np.exp(-(((np.arange(4000) - 2500) / 200) ** 2))
     speeds = minutes(mean * (1 + 0.1 * np.random.default_rng(0).standard_normal(4000)))
-    found = recorded_storm(speeds, Wind(mean_minutes=30))
+    found = recorded_storm(speeds, Wind(mean_minutes=30, turbulence="record"))
     assert len(found.speeds) == 1441 and found.wind_ms == pytest.approx(24, rel=0.04)
     assert found.storm.turbulence * turbulence_intensity(10) == pytest.approx(0.1, rel=0.1)
     assert recorded_storm(speeds, Wind(mean="constant")).wind_ms == pytest.approx(8.9, abs=0.2)
 
 
+def test_minute_means_of_a_gusty_storm_need_the_profiles_turbulence():
+    """Storms are simulated second by second with the code's turbulence; the station logs only their minute means."""
+    rng, frequency = np.random.default_rng(0), np.fft.rfftfreq(14_400)
+    spectrum = (frequency < 0.45) * (frequency > 0) / (1 + (frequency / 0.02) ** 2) ** (5 / 6)
+    gusts = np.fft.irfft(np.sqrt(spectrum) * (rng.standard_normal((300, 7201, 2)) @ [1, 1j]))
+    mean = 5 + 19 * np.exp(-((np.linspace(-1, 1, 14_400) / 0.8) ** 2))
+    speeds = mean * (1 + turbulence_intensity(10) * gusts / gusts.std())
+    found = {"profile": [], "record": []}
+    for record in speeds[:30].reshape(30, -1, 60).mean(axis=2):
+        for turbulence, chances in found.items():
+            storm = recorded_storm(minutes(record), Wind(turbulence=turbulence))
+            chances.append(wind_failure(np.array([storm.wind_ms]), 41, 4, "C", storm.storm)[0])
+    truth, profile, own = (
+        np.mean(speeds.max(axis=1) > 41),
+        np.mean(found["profile"]),
+        np.mean(found["record"]),
+    )
+    assert (truth, profile) == pytest.approx((0.25, 0.47), abs=0.02)  # as the manual states
+    assert own < 1e-10
+
+
 def test_the_window_stays_whole_at_the_end_of_a_record():
-    assert len(recorded_storm(minutes(np.arange(3000.0) / 100), Wind(turbulence="profile")).speeds) == 1441
+    assert len(recorded_storm(minutes(np.arange(3000.0) / 100), Wind()).speeds) == 1441

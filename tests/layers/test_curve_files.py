@@ -47,6 +47,11 @@ def test_both_versions_of_nrml_take_the_most_severe_state_and_say_so(tmp_path):
     assert "SA(1.0)" in new.warnings[0].en and "complete" in new.warnings[1].en
 
 
+def test_nrml_in_its_declared_encoding(tmp_path):
+    text = NRML.replace("UTF-8", "windows-1252").replace("silo", "trémie")
+    assert read(tmp_path, text, "cp1252").curves[0].name == "trémie"
+
+
 def test_a_table_as_a_korean_spreadsheet_saves_it(tmp_path):
     text = "우리 곡선\n\nFacility Type;Hazard;Intensity;Probability\n온실;적설;40,5;0,9\n온실;적설;20;0,1\n"
     (curve,) = read(tmp_path, text, "cp949", unit="cm").curves

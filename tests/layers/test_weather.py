@@ -8,6 +8,7 @@ from cinderfall_layers.weather import is_station_file, read_station
 from tests.support import SAMPLE
 
 HOURLY = """지점,지점명,일시,풍속(m/s),풍속 QC플래그,3시간신적설(cm),적설(cm)
+-,-,-,m/s,,cm,cm
 108,서울,2018-01-01 23:00,.9,,7,
 108,서울,2018-01-02 00:00,,9,,2.5
 108,서울,2018-01-02 01:00,55,1,,3
@@ -33,11 +34,11 @@ def test_blank_snow_is_none_and_faulty_wind_is_left_out(tmp_path, encoding):
         (),
     )
     assert wind.values.tolist() == [0.9, 4]
-    assert wind.warnings[0].en.startswith("3 values") and "line 3" in wind.warnings[0].en
+    assert wind.warnings[0].en.startswith("3 values") and "line 4" in wind.warnings[0].en
 
 
 def test_saved_again_as_a_workbook(tmp_path):
-    pd.read_csv(saved(tmp_path, HOURLY), encoding="cp949", parse_dates=["일시"]).to_excel(
+    pd.read_csv(saved(tmp_path, HOURLY), encoding="cp949", skiprows=[1], parse_dates=["일시"]).to_excel(
         tmp_path / "kma.xlsx", index=False
     )
     assert is_station_file(tmp_path / "kma.xlsx")

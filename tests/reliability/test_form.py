@@ -74,7 +74,7 @@ def test_sorm_on_a_paraboloid_from_either_side(sign):
 
 def test_sorm_refuses_a_point_that_is_not_the_nearest():
     with pytest.raises(ReliabilityError, match="does not apply"):
-        sorm(lambda x1, x2: 3 - x2 - x1**2, PLANE)
+        sorm(lambda x1, x2: 3 - x2 - x1**2, PLANE, start={"x2": 3})
 
 
 @given(st.floats(-50, 400), st.floats(-0.9, 0.9), st.floats(1e-6, 1e6))
@@ -136,7 +136,7 @@ def test_a_slow_rough_solver_is_called_sparingly():
         (lambda x1: 2 + np.sin(x1), "did not converge"),
         (lambda x1, x2: 1 + x1**2 + x2**2, "did not converge"),
         (lambda x1: np.exp(x1), "did not converge"),
-        (lambda x1, x2: 3 - x1 * x2, "no slope"),
+        (lambda x1, x2: np.minimum(1, 3 - x1), "no slope"),
         (lambda x1: np.sqrt(x1 - 1), "NaN"),
         (lambda x1: np.where(x1 < 2, 3 - x1, np.nan), "NaN"),
         (lambda x1, x2: np.min([3 - x1, 3 - x2]), "1 values for 2 points"),
@@ -148,8 +148,22 @@ def test_no_probability_comes_from_a_failed_search(limit_state, cause):
         form(limit_state, PLANE)
 
 
-def test_a_start_gets_past_a_flat_origin():
-    assert form(lambda x1, x2: 3 - x1 * x2, PLANE, start={"x1": 1}).beta == pytest.approx(np.sqrt(6))
+@pytest.mark.parametrize(
+    ("limit_state", "beta"),
+    [
+        (lambda x1, x2: 3 - x1 * x2, np.sqrt(6)),
+        (lambda x1, x2: 3 - x2 - x1**2, np.sqrt(2.75)),
+        (lambda x1, x2: 3 - x2 - 0.2 * x1**2, np.sqrt(8.75)),
+        (lambda x1, x2: 3 - (x1 + x2) / np.sqrt(2) - 0.5 * (x1 - x2) ** 2, np.sqrt(2.75)),
+        (lambda x1, x2: 9 - x1**2 - 0.5 * x2**2, 3),
+    ],
+)
+def test_symmetry_does_not_trap_the_search_at_a_saddle(limit_state, beta):
+    assert form(limit_state, PLANE).beta == pytest.approx(beta, abs=1e-5)
+
+
+def test_a_start_gets_past_a_flat_region():
+    assert form(lambda x1: np.minimum(1, 3 - x1), PLANE, start={"x1": 2.5}).beta == pytest.approx(3)
 
 
 def test_failed_cases_of_a_batch_can_be_left_nan():

@@ -39,7 +39,20 @@ def test_each_model_in_its_own_unit_replaces_only_its_type_and_hazard(tmp_path):
     np.testing.assert_allclose(result.buildings["p_roof_ash"], [0.5, stats.lognorm.cdf(1.4715, 0.2, scale=3)])
     assert not result.data_issues["issue"].str.contains("catalogue").any()
     own = {(entry["hazard"], entry["n_features"]) for entry in result.summary["curves"] if entry.get("own")}
-    assert own == {("snow", 1), ("ash", 2), ("wind", 1), ("pga", 1), ("roof_ash", 1)}
+    assert own == {("snow", 1), ("ash", 2), ("wind", 1), ("quake", 1), ("roof_ash", 1)}
+
+
+def test_a_tank_with_your_curve_shows_no_model_of_ours(tmp_path):
+    text = "facility_type,hazard,unit,median,dispersion\ntank,pga,g,0.3,0.5\n"
+    tank = assess(tmp_path, text, ["탱크"], pga="0.3g").facilities.iloc[0]
+    assert tank["p_fail_quake"] == 0.5
+    assert "tank_model" not in tank and "tank_curve" not in tank["assumed"]
+
+
+def test_punctuation_tells_taxonomies_apart(tmp_path):
+    text = "facility_type,hazard,unit,median,dispersion\nCR/H:1-2,pga,g,0.3,0.5\nCR/H:12,pga,g,9,0.1\n"
+    found = assess(tmp_path, text, ["cr/h:12", "CR/H:1-2"], pga="0.3g").facilities
+    assert found["p_fail_quake"].round(9).tolist() == [0, 0.5]
 
 
 def test_no_load_does_no_damage_even_where_a_fit_has_a_tail(tmp_path):

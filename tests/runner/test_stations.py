@@ -57,7 +57,14 @@ def test_a_daily_peak_is_that_wind_given_as_a_number(tmp_path):
 
 def test_a_minute_record_gives_its_own_turbulence_and_says_what_that_misses(tmp_path):
     wave = 26 + 4 * np.sqrt(2) * np.sin(2 * np.pi * np.arange(1440) / 12)
-    result = assess(wind={"source": station(tmp_path, wave, "min"), "mean": "constant", "model": "poisson"})
+    result = assess(
+        wind={
+            "source": station(tmp_path, wave, "min"),
+            "mean": "constant",
+            "turbulence": "record",
+            "model": "poisson",
+        }
+    )
     barrier = (np.sqrt(2) * np.array([36, 28]) - 26) / 4
     np.testing.assert_allclose(
         result.facilities["p_fail_wind"], -np.expm1(-120 * np.exp(-(barrier**2) / 2)), rtol=0.002
@@ -71,4 +78,4 @@ def test_a_minute_record_gives_its_own_turbulence_and_says_what_that_misses(tmp_
 def test_a_calm_record(tmp_path):
     assert assess(wind=station(tmp_path, [0] * 30, "h")).facilities["p_fail_wind"].tolist() == [0, 0]
     with pytest.raises(cinderfall.InputError, match=r"kma.csv.*wind.turbulence=profile"):
-        assess(wind=station(tmp_path, [0] * 30, "min"))
+        assess(wind={"source": station(tmp_path, [0] * 30, "min"), "turbulence": "record"})

@@ -9,7 +9,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, unit_of
 from cinderfall_layers.errors import LayerError
-from cinderfall_layers.text import read_text
+from cinderfall_layers.text import first_bytes, read_text
 
 
 def _number(text: str | None) -> float:
@@ -65,8 +65,10 @@ def _curves(
 
 def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str]]:
     """The curves, mildest limit state first, and the intensity measure of each function that was passed over."""
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", first_bytes(path, 200), re.IGNORECASE)
+    text = read_text(path, declared[1].decode() if declared else None)
     try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", read_text(path), flags=re.DOTALL))
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text, flags=re.DOTALL))
     except (ElementTree.ParseError, DefusedXmlException) as error:
         raise LayerError(
             f"This is not plain, valid XML ({error}).", "Give an NRML fragility model.", path

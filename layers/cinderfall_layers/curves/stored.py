@@ -1,6 +1,7 @@
 """A fragility curve as a file holds it, and the checks that every format shares."""
 
 import math
+import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -34,6 +35,11 @@ class StoredCurve:
     unit_size: float
     limits: tuple[float, float] = (0.0, math.inf)
     no_damage_limit: float = 0.0
+
+
+def type_key(name: str) -> str:
+    """A type without its case and spaces. Punctuation stays, since H:1-2 is not H:12."""
+    return "".join(unicodedata.normalize("NFKC", name).split()).casefold()
 
 
 def hazard_named(text: str) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, unit_of
+from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, type_key, unit_of
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.output.atomic import staged
 from cinderfall_layers.tables import name_key, read_table
@@ -74,7 +74,7 @@ def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
     table = table.fillna("").assign(facility_type=names, hazard=hazards, line=table.index, **numbers)
     curves: dict[tuple[str, str, str], list[Row]] = {}
     for row in table.to_dict("records"):
-        curves.setdefault((row["facility_type"], row["hazard"], row["limit_state"]), []).append(row)
+        curves.setdefault((type_key(row["facility_type"]), row["hazard"], row["limit_state"]), []).append(row)
     return [_curve(rows, unit, path) for rows in curves.values()]
 
 

@@ -11,7 +11,6 @@ from cinderfall.scenario.loads import Wind
 
 _FEWEST_IN_MEAN = 5
 _FEWEST_FOR_TURBULENCE = 10
-_LONGEST_TURBULENT_STEP_S = 60.0
 _LONGEST_STORM_STEP_S = 6 * 3600.0
 
 
@@ -61,9 +60,7 @@ def recorded_storm(speeds: pd.Series, settings: Wind) -> RecordedStorm:
     """The storm about the highest of ``speeds``, which are in m/s and indexed by rising time, with no NaN."""
     steps = pd.Series(np.diff(speeds.index) / np.timedelta64(1, "s"))
     step_s = float(steps.mode().iloc[0]) if len(steps) else np.inf
-    from_record = settings.turbulence == "record" or (
-        settings.turbulence == "auto" and step_s <= _LONGEST_TURBULENT_STEP_S
-    )
+    from_record = settings.turbulence == "record"
     # A daily value is the day's highest mean, which says nothing of how long that wind blew.
     peak_only = step_s > _LONGEST_STORM_STEP_S and not from_record
     speeds = speeds[[speeds.idxmax()]] if peak_only else _window(speeds, settings.window_hours)

@@ -21,6 +21,7 @@ from cinderfall.reliability._variables import Variables
 
 _LONGEST_STEP = 6.0
 _HALVINGS = 12
+_ASKEW = 0.03
 _FLAT = "the limit state has no slope (try another start or a larger step)"
 
 
@@ -159,7 +160,9 @@ def solve(
         raise ReliabilityError(
             "step, tolerance or max_iterations is not positive.", "Give values above zero."
         )
-    first = problem.standard(start) if start else np.zeros((problem.n_cases, problem.n))
+    # From the origin itself a symmetric problem of several variables can lead straight to a saddle, and stay there.
+    askew = _ASKEW * np.sin(1 + 2.4 * np.arange(problem.n)) * (len(problem.used) > 1)
+    first = problem.standard(start) if start else np.tile(askew, (problem.n_cases, 1))
     search = Search(problem, first, step, tolerance, max_iterations)
     _report(search, strict)
     cases = np.arange(problem.n_cases)
@@ -196,7 +199,7 @@ def form(
 
     ``limit_state`` takes the variables and ``parameters`` that it needs by name, each as a 1-D array of
     points, and returns one value a point. Arrays in the marginals or ``parameters`` make a batch.
-    The search is local: it begins at the medians, or at the physical values in ``start``. ``step`` (of the
+    The search is local: it begins next to the medians, or at the physical values in ``start``. ``step`` (of the
     forward differences) and ``tolerance`` are in standard deviations. A case that does not converge raises
     ``ReliabilityError`` or, with ``strict=False``, warns and is NaN.
 

@@ -59,5 +59,5 @@ def first_passage(
     certain = (eta <= 0) | np.isinf(at_start)
     exponent, at_start = np.where(certain, np.inf, exponent), np.where(certain, np.inf, at_start)
     if axis is not None:
-        exponent, at_start = exponent.sum(axis=axis), at_start.take(0, axis=axis)
+        exponent, at_start = exponent.sum(axis=axis), np.moveaxis(at_start, axis, 0)[0]
     return plain(-np.expm1(-exponent - at_start))

@@ -17,6 +17,7 @@ from cinderfall.fragility.shapes import Gev, LognormalCurve, Tabulated
 from cinderfall.runner.context import Run
 from cinderfall.scenario import Scenario
 from cinderfall_layers.curves import CurveFile, StoredCurve, read_curves
+from cinderfall_layers.curves.stored import type_key
 from cinderfall_layers.tables import name_key
 from cinderfall_layers.text import existing_file, reading
 
@@ -56,7 +57,7 @@ def _curve(stored: StoredCurve, name: str, scenario: Scenario) -> Curve:
 
 def type_keys(names: pd.Series) -> pd.Series:
     """The same text for every spelling of one type."""
-    return catalogue_ids(names).fillna(names).map(name_key, na_action="ignore")
+    return catalogue_ids(names).fillna(names).map(type_key, na_action="ignore")
 
 
 @lru_cache(maxsize=1)
@@ -128,7 +129,8 @@ def show_curve(run: Run, curve: Curve, n_features: int, own: bool = False) -> No
     x = np.unique(
         [0, *np.linspace(np.fmin(np.nan_to_num(curve.intensity_at(1e-4)), top / 1.2), top, 40).round(4)]
     )
-    entry = {"hazard": curve.hazard, "name": curve.name, "unit": curve.unit, "n_features": int(n_features)}
+    hazard = "quake" if curve.hazard == "pga" else curve.hazard  # as in the summary's failures
+    entry = {"hazard": hazard, "name": curve.name, "unit": curve.unit, "n_features": int(n_features)}
     run.summary.setdefault("curves", []).append(
         entry | {"x": x.tolist(), "p": curve(x).round(6).tolist(), "own": own}
     )

@@ -102,8 +102,8 @@ class Wind(WeatherInput):
     """Whether the mean speed follows a station's record through the storm, or is its average."""
     mean_minutes: float = Field(10.0, gt=0, le=1e5)
     """The span of the moving average that gives a varying mean."""
-    turbulence: Literal["auto", "record", "profile"] = "auto"
-    """Where a station's σ and crossing rate come from. `auto` is `record` for minute data, else the code's `profile`."""
+    turbulence: Literal["profile", "record"] = "profile"
+    """Where a station's σ and crossing rate come from: the code's `profile`, or the `record`, which misses gusts."""
 
 
 class Curves(Section):

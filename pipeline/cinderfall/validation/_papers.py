@@ -38,7 +38,7 @@ def _ash() -> Iterator[_Value]:
                 "GEV parameters", f"{row.facility_type} {name}", value, getattr(fit, name), _GEV_TOLERANCE
             )
     for row in _printed("ash_quoted").itertuples():
-        computed = curve("ash", row.facility_type).fit_gev()(row.thickness_mm)
+        computed = float(curve("ash", row.facility_type).fit_gev()(row.thickness_mm))
         yield _Value(
             "quoted probabilities",
             f"{row.facility_type} at {row.thickness_mm} mm",
