@@ -107,7 +107,7 @@ class _Writer:
             _write_text(sheet, HEADER_ROW, column, field.label, heading)
             looks = [self._look(field, total) for total in (False, True)]
             for row, line in enumerate(lines, HEADER_ROW + 1):
-                value = line.cells.get(field.key)
+                value = line.cells.get(field.key, math.nan)
                 if line.label and column == 0:
                     _write_text(sheet, row, 0, line.label, self._style(bold=line.total, top=int(line.total)))
                 elif field.key not in line.cells:

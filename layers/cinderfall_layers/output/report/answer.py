@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from cinderfall_layers.output.report.rounding import figure
 from cinderfall_layers.output.report.study import Study
 
 HAZARD_UNITS = {"pga": "g", "pgv": "cm/s", "ash": "mm", "snow": "mm", "wind": "m/s"}
 EXPOSURE = ("buildings", "facilities")
 _WORTH_SAYING = 0.25
+_MANY_BUILDINGS = 100
+_BURNT = "expected_burnt_buildings"
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,10 @@ def _fire(study: Study) -> Iterator[Statement]:
         key = "answer.fire" if fire["expected_burnt_buildings"] >= 1 else "answer.fire_few"
         yield Statement(topic, words(key, total=total, **fire), tuple(_fire_details(study)))
     if arrival := fire.get("arrival"):
-        key = "answer.arrival" if arrival["n_buildings"] > 1 else "answer.arrival_alone"
+        reached = arrival["n_buildings"]
+        key = "answer.arrival" + (
+            "_alone" if reached == 1 else "_soon" if reached == arrival["reach_6h"] else ""
+        )
         yield Statement(words("topic.arrival"), words(key, hours=arrival["last_arrival_min"] / 60, **arrival))
 
 
@@ -126,13 +133,28 @@ def statements(study: Study) -> list[Statement]:
     return found or [Statement(study.words("topic.nothing"), study.words("answer.nothing"))]
 
 
+def _fire_cautions(study: Study) -> Iterator[str]:
+    words, found = study.words, study.fire.get("uncertainty")
+    if not found or not study.fire["expected_burnt_m2"]:
+        return
+    low, high = (found["ignition_models"][f"comparable_{end}"][_BURNT] for end in ("low", "high"))
+    yield words("caution.models", low=low, high=high)
+    buildings = study.layers["buildings"].values
+    if (classes := found.get("assumed_classes")) and classes["n_assumed"] >= _WORTH_SAYING * len(buildings):
+        low, high = (classes[case][_BURNT] for case in ("best", "worst"))
+        yield words("caution.classes", share=classes["n_assumed"] / len(buildings), low=low, high=high)
+    burnt_m2 = buildings["p_burn"].to_numpy() * buildings["floor_area_m2"].to_numpy()
+    largest = int(np.nan_to_num(burnt_m2, copy=False).argmax())
+    share = burnt_m2[largest] / study.fire["expected_burnt_m2"]
+    if share >= _WORTH_SAYING and len(buildings) >= _MANY_BUILDINGS:
+        one = {key: buildings[key].iloc[largest] for key in ("building_id", "floor_area_m2")}
+        yield words("caution.one_building", share=share, **one)
+
+
 def cautions(study: Study) -> list[str]:
     """What a reader of the first page alone must know."""
     words, summary = study.words, study.summary
-    said = [words("caution.screening")]
-    if models := study.fire.get("uncertainty", {}).get("ignition_models"):
-        low, high = (models[f"comparable_{end}"]["expected_burnt_buildings"] for end in ("low", "high"))
-        said.append(words("caution.models", low=low, high=high))
+    said = [words("caution.screening"), *_fire_cautions(study)]
     if summary.get("damage", {}).get("expected_collapse"):
         said.append(words("caution.damage"))
     for name in (name for name in EXPOSURE if name in study.layers):

@@ -15,7 +15,7 @@ from cinderfall_layers.output.report.markup import render
 # Okabe and Ito's colour-blind-safe set. Dashes tell the lines apart in a black-and-white print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#777777")
 _DASHES = ("none", "7 3", "2 2", "9 3 2 3")
-_LEFT, _RIGHT, _TOP, _BOTTOM = 56, 22, 44, 194
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 30, 44, 194
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Axis:
     def share(self, values: Sequence[float]) -> np.ndarray:
         """How far along the axis the values lie, from 0 to 1."""
         scaled = np.array([self.ticks[0], self.ticks[-1], *values], dtype=float)
-        scaled = np.log(scaled) if self.log else scaled
+        scaled = np.log(np.maximum(scaled, scaled[0])) if self.log else scaled
         return (scaled[2:] - scaled[0]) / (scaled[1] - scaled[0])
 
 
@@ -72,7 +72,7 @@ def line_chart(
 
     drawn = [
         {
-            "label": shortened(line.label, 52),
+            "label": shortened(line.label, width // 7),
             "points": " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(across(line.x), down(line.y), strict=True)),
             "colour": _COLOURS[k % len(_COLOURS)],
             "dashes": _DASHES[k % len(_DASHES)],

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from cinderfall_layers.output.report.answer import hazard_range
 from cinderfall_layers.output.report.charts import Axis, Line, line_chart, percent_tick
-from cinderfall_layers.output.report.maps import FULL
+from cinderfall_layers.output.report.maps import FULL, HALF
 from cinderfall_layers.output.report.study import Study
 
 _MOST_POINTS = 400
@@ -30,19 +30,28 @@ def _met(study: Study, hazard: str) -> tuple[float, float] | None:
     return (load.min(), load.max()) if study.knows("buildings", "ash_kpa") else None
 
 
+def _intensity_axis(label: str, curves: list[Mapping[str, Any]], greatest: float) -> Axis:
+    """Logarithmic where the strongest type would squeeze the others against the edge."""
+    ends = [curve["x"][-1] for curve in curves]
+    top = max(*ends, greatest)
+    return Axis.decades(label, min(ends) / 8, top) if top > 6 * min(ends) > 0 else Axis.up_to(label, top)
+
+
 def fragility_charts(study: Study) -> Iterator[Markup]:
     words, by_hazard = study.words, dict[str, list[Mapping[str, Any]]]()
     for curve in study.summary.get("curves", ()):
         by_hazard.setdefault("quake" if curve["hazard"] == "pga" else curve["hazard"], []).append(curve)
-    for hazard, curves in by_hazard.items():
+    for number, (hazard, curves) in enumerate(by_hazard.items(), 1):
         met = _met(study, hazard)
-        top = max(max(curve["x"][-1] for curve in curves), met[1] if met else 0)
         yield line_chart(
             words(f"chart.{hazard}"),
-            Axis.up_to(f"{words(f'chart.{hazard}_x')} ({curves[0]['unit']})", top),
+            _intensity_axis(
+                f"{words(f'chart.{hazard}_x')} ({curves[0]['unit']})", curves, met[1] if met else 0
+            ),
             Axis(words("chart.p_fail"), (0, 0.25, 0.5, 0.75, 1), text=percent_tick),
             [Line(_curve_name(study, curve), curve["x"], curve["p"]) for curve in curves],
             Line(words("chart.met"), met, ()) if met else None,
+            FULL if number == len(by_hazard) and number % 2 else HALF,
         )
 
 

@@ -12,11 +12,13 @@ FONT_SIZE = 12
 LINE_HEIGHT = 18
 _BADGE = 10
 _LONGEST_NAME = 24
-_BADGE_OFFSETS = [
-    (reach * math.cos(angle), -reach * math.sin(angle))
-    for reach in (24, 42, 62, 84)
-    for angle in np.radians([45, 135, 315, 225, 0, 180, 90, 270, 20, 160, 340, 200])
-]
+_BADGE_OFFSETS = np.array(
+    [
+        (reach * math.cos(angle), -reach * math.sin(angle))
+        for reach in (32, 52, 72, 92)
+        for angle in np.radians(range(30, 390, 30))
+    ]
+)
 _NAME_OFFSETS = [
     (0, 0),
     (0, 18),
@@ -38,6 +40,14 @@ def text_width(text: str) -> float:
 
 def shortened(text: str, most: int = _LONGEST_NAME) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def distinct_parts(names: Sequence[str]) -> list[str]:
+    """The names without the first words that they all share, such as the city's. Numbers are not left bare."""
+    words = [name.split() for name in names]
+    while len(words) > 1 and all(len(w) > 1 and w[0] == words[0][0] and w[1][0].isalpha() for w in words):
+        words = [rest for _, *rest in words]
+    return [" ".join(rest) for rest in words]
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,10 @@ class Lettering:
         labels = []
         for row in shown:
             x, y = points[row]
-            free = ((dx, dy) for dx, dy in _BADGE_OFFSETS if self._claim(x + dx, y + dy, _BADGE, _BADGE))
+            # Outwards first, so that the badges of a tight group ring it and do not cover it.
+            outwards = _BADGE_OFFSETS @ (points[row] - np.median(points[shown], axis=0))
+            offsets = _BADGE_OFFSETS[np.lexsort((-outwards, np.hypot(*_BADGE_OFFSETS.T).round()))]
+            free = ((dx, dy) for dx, dy in offsets if self._claim(x + dx, y + dy, _BADGE, _BADGE))
             dx, dy = next(free, (0, 0))
             labels.append(Label(str(row + 1), x + dx, y + dy, (x, y)))
         return labels

@@ -1,5 +1,6 @@
 """Finished maps, as SVG: QGIS's colours, with a legend, scale bar, north arrow and district names."""
 
+import functools
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from cinderfall_layers.errors import LayerError
 from cinderfall_layers.output.legend import Theme, plain
 from cinderfall_layers.output.qgis.view import Box, opening_view
 from cinderfall_layers.output.report.canvas import PATH_STEPS, Canvas, Pixels, pixels
-from cinderfall_layers.output.report.lettering import Label, Lettering, flow, flow_height
+from cinderfall_layers.output.report.lettering import Label, Lettering, distinct_parts, flow, flow_height
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.study import NUMBERED, Study
 from cinderfall_layers.output.themes import column_theme, layer_themes, layer_title
@@ -20,9 +21,11 @@ from cinderfall_layers.output.themes import column_theme, layer_themes, layer_ti
 FULL, HALF = 720, 350
 MOST_SHAPES = 6_000
 """With more rows than this in view, a layer is drawn as pixels."""
+_MOST_SHAPES_CLOSE_UP = 20_000
 _MOST_STREAMED = 2_000_000
 _MOST_NAMES = 60
 _BUILDING_M = 12.0
+_CLOSE_UP_MARGIN_M = 60.0
 _BACKDROP, _PLAN = "#d9d9d9", "#08519c"
 _DOTTED = ("facilities", "firebreaks", "data_issues")
 _AREAS = ("grid", "districts")
@@ -69,12 +72,13 @@ class Atlas:
     def __init__(self, study: Study) -> None:
         self._study = study
         self.view = opening_view(study.layers) or Box(-100, -100, 100, 100)
+        self._themes = functools.cache(lambda name: layer_themes(study.layers[name]))
         self._paths: dict[tuple[str, Canvas], tuple[np.ndarray, np.ndarray] | None] = {}
 
     def theme(self, name: str, column: str | None = None) -> Theme:
         """The layer's default theme, or that of one column."""
         layer = self._study.layers[name]
-        for theme in layer_themes(layer):
+        for theme in self._themes(name):
             if column in (None, theme.column):
                 return theme
         defined = self._study.column(name, str(column))
@@ -94,10 +98,11 @@ class Atlas:
         if name == "districts":
             districts = self._study.districts[::-1]
             return values.index.get_indexer(districts.index), canvas.paths(districts["shape"].to_numpy())
-        near = canvas.view.grown(0.1 * canvas.view.span).holds(x, y)
+        near = canvas.view.grown(0.05 * canvas.view.span).holds(x, y)
         # A cluster can reach into the view from far away, and the largest come first.
         near[: NUMBERED * (name == "clusters")] = True
-        if len(rows := np.flatnonzero(near)) > MOST_SHAPES:
+        close_up = canvas.view.span < self.view.span / 2
+        if len(rows := np.flatnonzero(near)) > (_MOST_SHAPES_CLOSE_UP if close_up else MOST_SHAPES):
             return None
         if name in _DOTTED:
             return rows, canvas.dots(x[rows], y[rows])
@@ -132,7 +137,7 @@ class Atlas:
         areas = shapely.transform(areas, lambda xy: canvas.place(*xy.T))
         first = np.lexsort((-shapely.area(areas), ~districts["used"].to_numpy(bool)))
         first = first[shapely.area(areas[first]) > 0][:_MOST_NAMES]
-        labels = (lettering.name(str(districts["name"].iloc[row]), areas[row]) for row in first)
+        labels = map(lettering.name, distinct_parts(list(districts["name"].iloc[first])), areas[first])
         return [label for label in labels if label]
 
     def _numbered(self, name: str, theme: Theme, numbered: bool | None) -> tuple[pd.DataFrame, str]:
@@ -156,7 +161,7 @@ class Atlas:
         numbered: bool | None = None,
         outlined: bool = False,
     ) -> Map:
-        """One column of one layer. ``outlined`` adds the outlines of the worst clusters."""
+        """One column of one layer. ``outlined`` adds the outline of the worst cluster."""
         study, words, theme = self._study, self._study.words, self.theme(name, column)
         canvas = Canvas.around(view or self.view, width, tallest)
         inks = [main := self._ink(name, theme, canvas)]
@@ -172,7 +177,7 @@ class Atlas:
             inks.append(self._plain("plan", _PLAN, "bold", canvas))
             keys.append(("box", _PLAN, words("map.plan")))
         if outlined:
-            rows = study.layers["clusters"].values.index.get_indexer(study.worst_clusters.index)
+            rows = study.layers["clusters"].values.index.get_indexer(study.worst_clusters.index[:1])
             inks.append(_Ink("lines", (("#111111", "".join(canvas.paths(study.shapes("clusters", rows)))),)))
             keys.append(("outline", "#111111", words("map.outline")))
         lettering = Lettering(canvas.width, canvas.height)
@@ -180,10 +185,11 @@ class Atlas:
             canvas.place(marked["x"].to_numpy(float), marked["y"].to_numpy(float))
         ):
             keys.append(("number", "#111111", marks))
-        if borders := "".join(canvas.paths(study.districts["shape"].to_numpy())):
+        borders = "".join(canvas.paths(study.districts["shape"].to_numpy()))
+        if borders and width == FULL:
             keys.append(("border", "#555555", words("map.border")))
         places = flow((label for _, _, label in keys), width)
-        title = title or theme.title.say(words.lang)
+        title = title or words.term(str(theme.column), "map_titles", theme.title.say(words.lang))
         markup = render(
             "map.svg",
             title=title,
@@ -198,6 +204,12 @@ class Atlas:
             north=words("map.north"),
         )
         return Map(title, markup, main.image.pixel_m if main.image and name != "grid" else None)
+
+
+def around(x: np.ndarray, y: np.ndarray) -> Box:
+    """A view of these places, with some of their surroundings."""
+    box = Box(x.min(), y.min(), x.max(), y.max())
+    return box.grown(max(_CLOSE_UP_MARGIN_M, 0.1 * box.span))
 
 
 def main_subject(study: Study) -> tuple[str, str | None]:

@@ -7,7 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from cinderfall_layers.output.report.answer import cautions, scope, statements
-from cinderfall_layers.output.report.maps import Atlas, main_subject
+from cinderfall_layers.output.report.maps import Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.sections import Outline, pixel_note
@@ -38,9 +38,16 @@ def _opening(study: Study) -> dict[str, Any]:
     }
 
 
+def _cover_height(study: Study) -> int:
+    """The map takes what the words leave of the first page."""
+    return min(600, 660 - 38 * len(statements(study)))
+
+
 def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
     atlas = Atlas(study)
-    cover = atlas.draw(*main_subject(study), tallest=440 if len(statements(study)) > 3 else 540)
+    plan = study.layers["plan"].values if study.knows("plan", "x") else None
+    view = None if plan is None else around(plan["x"].to_numpy(), plan["y"].to_numpy())
+    cover = atlas.draw(*main_subject(study), view=view, tallest=_cover_height(study))
     page = render(
         "report.html",
         **_opening(study),

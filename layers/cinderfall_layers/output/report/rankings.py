@@ -135,7 +135,14 @@ def _grid(study: Study) -> Iterator[tuple[str, Table]]:
         fields = _area_fields(study, "grid", "cell_id", _MOST_AREA_COLUMNS - 3)
         fields = [replace(f, printed=True) if f.key == found["ranked_by"] else f for f in fields]
         table = _places(study, study.words("title.grid", **found), rows, fields)
-        yield "grid", replace(table, n_rows=found["n_cells"], sums=_sums(study.layers["grid"].values, fields))
+        label = study.words("field.district_at_centre")
+        fields = [replace(f, label=label) if f.key == "district" else f for f in table.fields]
+        yield (
+            "grid",
+            replace(
+                table, fields=fields, n_rows=found["n_cells"], sums=_sums(study.layers["grid"].values, fields)
+            ),
+        )
 
 
 def _facilities(study: Study) -> Iterator[tuple[str, Table]]:

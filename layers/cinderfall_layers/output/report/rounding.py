@@ -21,10 +21,13 @@ def figure(value: float, digits: int = 3) -> str:
 
 
 def amount(value: float, digits: int = 3) -> str:
-    """An expected count or area, to at most two decimals."""
-    if 0 < value < _LEAST_AMOUNT:
+    """An expected count or area, to at most two decimals. Zeros that are significant are kept."""
+    if 0 < abs(value) < _LEAST_AMOUNT:
         return f"<{_LEAST_AMOUNT}"
-    return figure(value, digits) if abs(value) >= 1 else number(round(value, 2))
+    if not value:
+        return "0"
+    value = significant(value, digits) if abs(value) >= 1 else round(value, 2)
+    return f"{value:,.{min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 2)}f}"
 
 
 def percent(fraction: float) -> str:

@@ -4,16 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
 import shapely
 
-from cinderfall_layers.output.qgis.view import Box
 from cinderfall_layers.output.report import graphs
-from cinderfall_layers.output.report.maps import FULL, HALF, Atlas, Map, main_subject
+from cinderfall_layers.output.report.maps import FULL, HALF, Atlas, Map, around, main_subject
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table
 
-_CLOSE_UP_MARGIN_M = 120.0
 _LIBRARIES = ("python", "numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "numba")
 
 
@@ -80,10 +77,6 @@ class Outline:
         for first in range(0, len(maps), 2):
             yield from self._shown(maps[first : first + 2], caption * (first + 2 >= len(maps)))
 
-    def _around(self, x: np.ndarray, y: np.ndarray) -> Box:
-        box = Box(x.min(), y.min(), x.max(), y.max())
-        return box.grown(max(_CLOSE_UP_MARGIN_M, 0.1 * box.span))
-
     def _plan(self) -> Blocks:
         if "firebreaks" not in self.tables:
             return
@@ -116,26 +109,26 @@ class Outline:
         yield from self._tables("clusters")
         if len(study.worst_clusters):
             row = study.layers["clusters"].values.index.get_indexer(study.worst_clusters.index[:1])
-            view = self._around(*shapely.get_coordinates(study.shapes("clusters", row)).T)
+            view = around(*shapely.get_coordinates(study.shapes("clusters", row)).T)
             title = self.words("map.close_up")
             drawn = self.atlas.draw(
                 "buildings", "fire_class", title=title, view=view, tallest=400, numbered=True, outlined=True
             )
             yield from self._shown([drawn], self.words("map.close_up_note"))
-        if "retrofits" in self.tables:
-            yield from self._tables("retrofits")
+        yield from self._tables("retrofits")
 
     def _arrival(self) -> Blocks:
         if arrival := self.study.summary.get("fire", {}).get("arrival"):
             values = self.study.layers["arrival"].values
             yield self._text("arrival", **arrival["origin"])
-            view = self._around(values["x"].to_numpy(), values["y"].to_numpy())
+            view = around(values["x"].to_numpy(), values["y"].to_numpy())
             yield from self._shown([self.atlas.draw("arrival", view=view, tallest=400)])
             yield from self._tables("arrival")
 
     def _areas(self) -> Blocks:
         summary = self.study.summary
         names = [name for name in ("districts", "grid") if name in self.tables and summary[name]["ranked_by"]]
+        names = [name for name in names if self.tables[name].n_rows > 1]  # one area makes no map
         width, tallest = (FULL, 400) if len(names) == 1 else (HALF, 330)
         maps = []
         for name in names:

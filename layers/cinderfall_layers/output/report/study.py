@@ -66,7 +66,7 @@ class Study:
         """The geometry of a few rows, by position, in ground metres."""
         layer, left = self.layers[name], len(rows)
         found = np.full(left, None, dtype=object)
-        if not left or layer.records is None:
+        if not left or layer.records is None or layer.crs is None:
             return found
         slot = np.full(len(layer.values), -1, dtype=np.int32)
         slot[rows] = np.arange(left)

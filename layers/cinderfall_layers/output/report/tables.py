@@ -44,6 +44,7 @@ def _fire(study: Study) -> Named:
         yield _table(study, "estimates", rows, estimate="text", question="text", **_BURNT)
     if arrival := fire.get("arrival"):
         rows = [{**row, "reached": row["n_buildings"]} for row in arrival["by_hour"]]
+        rows = rows[: 1 + sum(row["reached"] < arrival["n_buildings"] for row in rows)]
         yield _table(study, "arrival", rows, hours="figure", reached="count", floor_area_m2="amount")
 
 
@@ -66,7 +67,7 @@ def _uncertainty(study: Study) -> Named:
         for key in ("median", "p90", "p99")
     ]
     yield _table(
-        study, "chance", rows, words("note.chance", **found), case="text", burnt="amount", burnt_m2="amount"
+        study, "chance", rows, words("note.chance", **found), case="text", burnt="figure", burnt_m2="amount"
     )
     models = sorted(found["ignition_models"]["models"], key=lambda m: (not m["chosen"], not m["comparable"]))
     rows = [

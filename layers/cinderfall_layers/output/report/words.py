@@ -14,15 +14,16 @@ from cinderfall_layers.output.report import rounding
 
 _BREAKS = re.compile(r"[\t\n\r\u2028\u2029]+")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-# A name standing alone: not part of a file name, a flag, a setting or a quotation. Then its particle.
+# A name standing alone: not part of a file name, a flag, a setting or a quotation, nor a user's column (열).
+# Then its particle.
 _NAME = re.compile(
-    r"(?<![\w./\\='\"‘“-])([a-z][a-z0-9_]*)(?![A-Za-z0-9_=-]|\.\w)(?:(으로|[은는이가을를과와로])(?!\w))?"
+    r"(?<![\w./\\='\"‘“-])([a-z][a-z0-9_]*|NULL)(?![A-Za-z0-9_=-]|\.\w| 열)(?:(으로|[은는이가을를과와로])(?!\w))?"
 )
 _PARTICLES = (("은", "는"), ("이", "가"), ("을", "를"), ("과", "와"), ("으로", "로"))
 _FINAL_RIEUL = 8
 _FORMATS = {
     "count": lambda value: f"{value:,.0f}",
-    "about": lambda value: rounding.amount(value, 2),
+    "about": lambda value: rounding.amount(value, 2).removesuffix(".0"),
     "amount": rounding.amount,
     "figure": rounding.figure,
     "share": rounding.percent,
@@ -74,23 +75,27 @@ class Words(string.Formatter):
             return rounding.money(value, self.lang)
         return _FORMATS[format_spec](value) if format_spec in _FORMATS else printable(str(value))
 
-    def term(self, name: str, section: str = "terms") -> str:
+    def term(self, name: str, section: str = "terms", otherwise: str | None = None) -> str:
         """What people call a class, hazard or attribute. A name with no entry stays as it is."""
-        return self._wording[section].get(name, name)
+        return self._wording[section].get(name, otherwise or name)
 
     def facility_type(self, name: str) -> str:
         """A catalogue id, perhaps with a note after it, as the standards name it: 10-single-09 is 10-단동-9."""
-        if parts := re.fullmatch(r"(\d\d)-([a-z]+)-(\d\d)( .*)?", name):
-            year, shape, serial, rest = parts.groups("")
+        name, bracket, note = name.partition(" (")
+        if parts := re.fullmatch(r"(\d\d)-([a-z]+)-(\d\d)", name):
+            year, shape, serial = parts.groups()
             if (named := self.term(shape, "facility_types")) != shape:
-                return f"{year}-{named}-{int(serial)}{rest}"
-        return self.term(name, "facility_types")
+                name = f"{year}-{named}-{int(serial)}"
+        return self.term(name, "facility_types") + bracket + note
 
     def note(self, text: Text) -> str:
-        """A stage's remark. In Korean, the bare names of classes, hazards and attributes in it are translated."""
+        """A stage's remark. The bare names of classes, hazards and attributes in it become ordinary words."""
 
         def translated(found: re.Match[str]) -> str:
             noun = self.term(found[1])
             return noun + _agreeing(noun, found[2] or "")
 
-        return printable(_NAME.sub(translated, text.ko) if self.lang == "ko" else text.en)
+        said = text.say(self.lang)
+        for phrase, plainer in self._wording["phrases"].items():
+            said = said.replace(phrase, plainer)
+        return printable(_NAME.sub(translated, said))
