@@ -1,8 +1,8 @@
 """A plan for 1 % of Tokyo against simpler choices, each scored by a full rerun: ``python -m benchmarks.mitigation``.
 
 The city is taken twice: with one storey everywhere, and with storeys from the roof heights. In the
-second, a few huge buildings lose so much by their own ignitions that no plan can come near the target
-on the total, so the part that spreads between buildings is reported as well.
+second, most of the loss is that of a few huge buildings by their own ignitions, which no plan changes,
+so the part that spreads between buildings is reported as well.
 """
 
 import sys
@@ -12,29 +12,28 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-import cinderfall
 from benchmarks.common import seeded_city, verdict
+from cinderfall import Scenario, mitigate, run
 from cinderfall.fire.footprints import Footprints
 from cinderfall.fire.links import find_links
-from cinderfall.runner.mitigation import mitigate
 
 TARGET = 0.85
 
 
-def scenario(buildings: gpd.GeoDataFrame, **settings: object) -> cinderfall.Scenario:
-    return cinderfall.Scenario(buildings=buildings, pga="0.3g", **settings)
+def scenario(buildings: gpd.GeoDataFrame, **settings: object) -> Scenario:
+    return Scenario(buildings=buildings, pga="0.3g", **settings)
 
 
 def rerun_m2(buildings: gpd.GeoDataFrame, fireproofed: pd.Series) -> float:
     """The expected burnt floor area in an ordinary run, with the classes changed in its input."""
     classes = buildings["fire_class"].mask(buildings["building_id"].isin(fireproofed), "fire_resistive")
-    return cinderfall.run(scenario(buildings.assign(fire_class=classes))).summary["fire"]["expected_burnt_m2"]
+    return run(scenario(buildings.assign(fire_class=classes))).summary["fire"]["expected_burnt_m2"]
 
 
 def compare(title: str, buildings: gpd.GeoDataFrame) -> tuple[float, float, float]:
     """The loss left by the plan, by recomputed greedy choice, and with every building fireproofed."""
     budget = len(buildings) // 100
-    result = cinderfall.run(scenario(buildings))
+    result = run(scenario(buildings))
     found, before_m2 = result.buildings, result.summary["fire"]["expected_burnt_m2"]
     links = find_links(
         Footprints.from_shapes(found.geometry.to_numpy()), found["limit_distance_m"].to_numpy()
@@ -59,6 +58,17 @@ def compare(title: str, buildings: gpd.GeoDataFrame) -> tuple[float, float, floa
     return left_m2["mitigate"], left_m2["recomputed greedy"], left_m2["every building"]
 
 
+def least_spread_m2(buildings: gpd.GeoDataFrame) -> float:
+    """A loss by spread that no choice of 1 % of the buildings can get below.
+
+    Take any disjoint groups of linked buildings, here the clusters that a larger plan leaves. A fireproofed
+    building breaks at most one group, so at best the worst groups are broken and the others burn as they are.
+    """
+    found = mitigate(scenario(buildings, mitigation={"steps": 30}), budget=len(buildings) // 60).buildings
+    spread_m2 = (found["p_burn"] + np.expm1(-found["ignition_rate"])) * found["floor_area_m2"]
+    return np.sort(spread_m2.groupby(found["cluster_id"]).sum())[: -(len(buildings) // 100)].sum()
+
+
 def main() -> bool:
     city = seeded_city()
     city["building_id"] = np.arange(len(city)).astype(str)
@@ -66,10 +76,9 @@ def main() -> bool:
     met = verdict("Loss left against greedy choice, one storey", plan / greedy, at_most=TARGET)
     plan, greedy, own = compare("Storeys from heights", city)
     met &= verdict("Loss left against greedy choice, storeys from heights", plan / greedy, at_most=TARGET)
-    print(f"  Fireproofing every building would give {own / greedy:.3f}.")
-    print(
-        f"  Of the loss by spread alone, the plan leaves {(plan - own) / (greedy - own):.3f} of what greedy choice does."
-    )
+    print(f"  Own ignitions alone are {own / greedy:.4f} of what greedy choice leaves.")
+    print(f"  No plan can get below {(own + least_spread_m2(city)) / greedy:.4f}.")
+    print(f"  Of the loss by spread alone, the plan leaves {(plan - own) / (greedy - own):.3f}.")
     return met
 
 

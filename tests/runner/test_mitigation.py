@@ -8,8 +8,7 @@ import shapely
 from rasterio.transform import from_origin
 
 import cinderfall
-from cinderfall import InputError, Scenario
-from cinderfall.runner.mitigation import mitigate
+from cinderfall import InputError, Scenario, mitigate
 from tests.support import EAST, NORTH, layer, random_town, row_of_houses, shared, write_raster
 
 QUICK = {"steps": 15}

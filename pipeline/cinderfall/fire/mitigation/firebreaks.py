@@ -83,7 +83,7 @@ def _gather(
     cost: np.ndarray,
     chosen: np.ndarray,
     pieces: _Pieces,
-    v: int,
+    v: int | np.int64,
     joined: np.ndarray,
     taken: np.ndarray,
 ) -> tuple[int, float, float]:
@@ -100,7 +100,7 @@ def _gather(
             joined[count], taken[v] = v, True
             end, touched = count + 1, -1
             for link in range(network.starts[v], network.starts[v + 1]):
-                root = np.int64(network.neighbours[link])
+                root = network.neighbours[link]
                 while parent[root] != root:
                     parent[root] = parent[parent[root]]
                     root = parent[root]
@@ -149,7 +149,7 @@ def _give_up(
     step, saved_m2, n_steps = np.zeros(n, np.int64), np.empty(n), 0
     joined, taken = np.empty(n, np.int64), np.zeros(n, np.bool_)
     # Savings per cost go stale as pieces join, so each is worked out again when it comes up.
-    queue, queued = [(-1.0, v) for v in range(n) if chosen[v]], np.full(n, -1.0)
+    queue, queued = [(-1.0, np.int64(v)) for v in range(n) if chosen[v]], np.full(n, -1.0)
     while queue and queue[0][0] <= price:
         stale, v = heapq.heappop(queue)
         if not chosen[v] or stale != queued[v]:

@@ -37,7 +37,7 @@ def _add(
             if number[root] == UNSEEN:
                 best, best_ratio = -1, 0.0
                 for k in range(score_cluster(network, root, number, tree, sums, gain)):
-                    v = np.int64(tree[k, MEMBER])
+                    v = tree[k, MEMBER]
                     scored[n_scored] = v
                     n_scored += 1
                     if cost[v] <= left and gain[v] > best_ratio * cost[v]:
