@@ -30,8 +30,8 @@ _WORDS = {
     ),
     "warning": ("Warning: {0}", "경고: {0}"),
     "open": (
-        "Open {0} in QGIS: the layers plan and firebreaks are in order of priority.",
-        "QGIS에서 {0} 파일을 여십시오. plan과 firebreaks 레이어는 우선순위 순입니다.",
+        "Read {0}, or open {1} in QGIS: the layers plan and firebreaks are in order of priority.",
+        "{0} 파일을 읽거나 QGIS에서 {1} 파일을 여십시오. plan과 firebreaks 레이어는 우선순위 순입니다.",
     ),
 }
 
@@ -61,7 +61,7 @@ def _print_plan(bundle: "Bundle", folder: Path) -> None:
         say(table)
     for warning in bundle.warnings:
         say(words["warning"].format(warning.say(bundle.lang)), style="yellow")
-    say(words["open"].format(folder / "risk.gpkg"), soft_wrap=True)
+    say(words["open"].format(folder / "report.html", folder / "risk.qgz"), soft_wrap=True)
 
 
 @takes_scenario
