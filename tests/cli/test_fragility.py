@@ -75,6 +75,8 @@ def test_a_run_reads_the_exported_database_back(cli, tmp_path, flags, error):
         "table ash shed-coast --at -3",
         "table ash shed-coast --at 3g",
         "derive new",
+        "derive new --design-wind-ms 30 --out new.xlsx",
+        "table snow 10-single-09 --set snow.load_correlation=0.9",
         "derive new --design-snow-mm 300 --connection glued",
         "table snow shed-coast --curves absent.csv",
     ],

@@ -7,7 +7,7 @@ import shapely
 from scipy.stats import norm
 
 import cinderfall
-from cinderfall.fragility import rafter_mechanisms
+from cinderfall.fragility import curve, rafter_mechanisms
 from cinderfall.reliability import series
 from tests.support import layer
 
@@ -76,6 +76,17 @@ def test_wind_by_height_terrain_and_design_speed():
         result.facilities["p_fail_wind"], [by_hand(*case) for case in cases] + [np.nan] * 2
     )
     assert result.summary["facilities"]["failures"]["wind"]["n_unknown"] == 2
+
+
+def test_a_design_speed_for_those_that_have_none():
+    wind = {"source": "26m/s", "design_wind_ms": 33}
+    found = assess({"facility_type": ["shed-coast", "10-single-09", "tank"]}, wind=wind).facilities
+    np.testing.assert_allclose(
+        found["p_fail_wind"], [by_hand(33, 0.15, 350, 10), by_hand(36, 0.15, 350, 10), np.nan]
+    )
+    assert found["assumed"].str.contains("design_wind_ms").tolist() == [True, False, False]
+    shed = curve("wind", "shed-coast", scenario=cinderfall.Scenario(wind=wind))
+    assert shed(26) == pytest.approx(found["p_fail_wind"][0])
 
 
 def test_no_load_is_no_failure():

@@ -89,5 +89,7 @@ def curve_table_text(table: pd.DataFrame) -> str:
 
 def write_curve_table(table: pd.DataFrame, path: Path) -> None:
     """With a byte-order mark, without which Excel garbles Korean."""
+    if path.suffix.lower() != ".csv":
+        raise LayerError("Curves are written as CSV.", "End the name with .csv.", path)
     with staged(path.absolute().parent) as stage:
         (stage / path.name).write_text(curve_table_text(table), "utf-8-sig")

@@ -138,7 +138,7 @@ def table(
 
     scenario = _scenario(scenario_file, assignments, curves)
     found = _named(hazard, names, scenario)
-    x = read_intensities(at, hazard, scenario) if at else shared_intensities(found, 20)
+    x = read_intensities(at, hazard, scenario) if at else shared_intensities(found, 40)
     if out:
         labels = ({"facility_type": c.name, "hazard": hazard, "unit": c.unit} for c in found)
         parts = (
@@ -146,7 +146,12 @@ def table(
             for label, c in zip(labels, found, strict=True)
         )
         return _write(pd.concat(parts, ignore_index=True), out)
-    rows = [[f"{value:g}", *(f"{each(value):.4g}" for each in found)] for value in x]
+    points = zip(x, *(each(x) for each in found), strict=True)
+    rows = [
+        [f"{value:g}", *(f"{p:.4g}" for p in chances)]
+        for value, *chances in points
+        if at or max(chances) > 1e-9
+    ]
     print_table([f"{hazard} ({found[0].unit})", *(each.name for each in found)], rows)
 
 

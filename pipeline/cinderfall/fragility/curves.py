@@ -166,6 +166,8 @@ def _design(name: str, given: dict[str, float], scenario: Scenario) -> tuple[str
     if "resistance_kpa" in given:
         design["kind"] = "shed"
     design |= scenario.snow.model_dump(include={"length_m", "rafter_spacing_m", "connection"})
+    if pd.notna(design["kind"]) and pd.isna(design["design_wind_ms"]):
+        design["design_wind_ms"] = scenario.wind.design_wind_ms
     design |= scenario.wind.model_dump(include={"height_m", "terrain"})
     return found if found in types.index else name, design | given
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from cinderfall.fragility.catalogue import FAILURE_COEFFICIENT
-from cinderfall.reliability import FormResult, Lognormal, Normal, Variables, form, series
+from cinderfall.reliability import FormResult, Lognormal, Normal, ReliabilityError, Variables, form, series
 
 PLASTIC_MOMENT_NMM = 2.531e5
 PAPER_LOAD_N = 1946.63
@@ -37,7 +37,11 @@ def rafter_variables(
     correlation[:10, :10] = moment_correlation
     np.fill_diagonal(correlation, 1)
     moment, depth = Lognormal(PLASTIC_MOMENT_NMM, cov=moment_cov), Normal(snow_mm, cov=load_cov)
-    return Variables({f"M{i}": moment for i in range(1, 11)} | {"d1": depth, "d2": depth}, correlation)
+    try:
+        return Variables({f"M{i}": moment for i in range(1, 11)} | {"d1": depth, "d2": depth}, correlation)
+    except ReliabilityError as error:
+        remedy = "Bring the snow's load_correlation closer to zero, or closer to its moment_correlation."
+        raise ReliabilityError(error.cause, remedy) from None
 
 
 def rafter_mechanisms(

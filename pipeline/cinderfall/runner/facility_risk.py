@@ -18,7 +18,10 @@ from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Problem, Text
 
 _WORST = 10
 _NO_DESIGN_WIND = Problem(
-    Text("no design wind speed", "설계 풍속 없음"), Text("p_fail_wind left NULL", "p_fail_wind를 NULL로 둠")
+    Text("no design wind speed", "설계 풍속 없음"),
+    Text(
+        "p_fail_wind left NULL; see wind.design_wind_ms", "p_fail_wind를 NULL로 둠(wind.design_wind_ms 참조)"
+    ),
 )
 
 
@@ -106,6 +109,10 @@ def _snow(run: Run, frame: pd.DataFrame) -> None:
 
 def _wind(run: Run, frame: pd.DataFrame) -> None:
     wind, modelled = run.scenario.wind, ~has_own_curve(run, frame, "wind")
+    if wind.design_wind_ms is not None:
+        lacking = frame["kind"].isin(["greenhouse", "shed"]) & frame["design_wind_ms"].isna() & modelled
+        frame["design_wind_ms"] = frame["design_wind_ms"].mask(lacking, wind.design_wind_ms)
+        mark_assumed(frame, "design_wind_ms", lacking)
     used = frame["design_wind_ms"].notna() & modelled
     design = frame[["facility_type", "design_wind_ms"]].assign(
         height_m=_filled(frame, "height_m", plausible(run, frame, "height_m", used), wind.height_m, used),

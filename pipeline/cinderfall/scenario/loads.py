@@ -82,6 +82,8 @@ class Wind(WeatherInput):
     """The terrain category of a facility that gives none: A city centre, B town, C open, D coast."""
     height_m: float = Field(4.0, gt=0, le=500)
     """The height of a facility that gives none."""
+    design_wind_ms: float | None = Field(None, ge=5, le=120)
+    """The design speed of a greenhouse or shed that has none. Without it they are not assessed."""
     failure_coefficient: float = Field(2.0, gt=0, le=100)
     """The wind load at failure over the design load. The failure speed goes with its square root."""
     duration_s: float = Field(3600.0, gt=0)
