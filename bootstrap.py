@@ -18,15 +18,15 @@ PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/py
 
 
 def install(extra: str) -> None:
-    """Install the project with one extra, unless that was done for this pyproject.toml."""
-    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    """Install the project with these extras, unless that was done for this pyproject.toml."""
+    stamp = ENVIRONMENT / f"installed-{extra}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
     if not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    target = f".[{extra}]" if extra else "."
+    target = f".[{extra}]"
     if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT):
         sys.exit("The installation failed. Read pip's message above, check the network, and try again.")
     stamp.write_text(wanted)
@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> int:
         install("lint")
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
         return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
-    install("")
+    install("dask,earthquake")
     return subprocess.call([PYTHON, "-m", "cinderfall", *arguments])
 
 

@@ -36,7 +36,7 @@ def boore_2014(magnitude: float, vs30_ms: float = 760.0, mechanism: str = "unspe
     except ImportError as error:
         raise InputError(
             "A scenario earthquake needs the package pygmm, which is not installed.",
-            'Install it with: pip install "cinderfall[earthquake]". Or give a map with --pga.',
+            "Install it with: pip install pygmm. Or give a map with --pga.",
         ) from error
     distance_km = _NEAR_KM * np.sinh(np.linspace(0, np.arcsinh(MAX_DISTANCE_KM / _NEAR_KM), 120))
     distance_km[-1] = MAX_DISTANCE_KM

@@ -89,3 +89,28 @@ def test_a_stray_building_does_not_choose_the_projection():
     town = row_of_houses([5] * 5).to_crs(4326)
     town.loc[0, "geometry"] = shapely.box(0, 0, 1e-4, 1e-4)
     assert assess(town).buildings["footprint_m2"].tail(5).tolist() == pytest.approx([100] * 5)
+
+
+def test_a_steel_tower_that_no_law_row_covers_is_questioned():
+    towers = row_of_houses(
+        [50, 50],
+        building_id=list("abc"),
+        structure=["31"] * 3,
+        use=["14000"] * 3,
+        floors=[20, 20, 2],
+        approval_date=["1999", "2010", "1999"],
+    )
+    result = assess(towers)
+    assert result.buildings["fire_class"].tolist() == ["quasi_resistive", "fire_resistive", "quasi_resistive"]
+    assert result.data_issues.query("issue.str.startswith('tall')")["feature_id"].tolist() == ["a"]
+
+
+def test_a_column_named_like_a_result_that_was_not_run_is_not_passed_off_as_ours():
+    buildings = assess(row_of_houses([1], p_roof_ash=[0.5, 0.5])).buildings
+    assert "p_roof_ash" not in buildings and buildings["p_roof_ash_input"].tolist() == [0.5, 0.5]
+
+
+@pytest.mark.parametrize(("height", "warned"), [(400, True), (6, False)])
+def test_a_total_that_rests_on_one_guessed_floor_area_is_questioned(height, warned):
+    town = row_of_houses([20] * 99, height_m=[height] + [6] * 99)
+    assert any("is only assumed" in warning for warning in assess(town).summary["warnings"]) == warned

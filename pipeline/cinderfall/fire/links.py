@@ -17,6 +17,10 @@ MAX_PAIRS_PER_BUILDING = 100
 MAX_PAIRS_BASE = 2_000_000
 
 
+class TooManyPairsError(InputError):
+    """More pairs lie close together than any real town has."""
+
+
 @dataclass(frozen=True)
 class Links:
     """Linked pairs by position, with ``i < j``, sorted by ``i`` and then ``j``."""
@@ -73,7 +77,7 @@ def find_links(footprints: Footprints, limit_m: np.ndarray) -> Links:
 
 
 def _too_many(allowed: int, box: np.ndarray) -> InputError:
-    return InputError(
+    return TooManyPairsError(
         f"More than the limit of {allowed:,} pairs of buildings lie close enough to link. Many footprints "
         f"are stacked near x = {box[[0, 2]].mean():.0f}, y = {box[[1, 3]].mean():.0f} (metres).",
         "Remove the copies (in QGIS: Delete duplicate geometries), or lower fire.distance_factor.",

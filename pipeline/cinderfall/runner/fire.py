@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cinderfall.attributes import was_assumed
 from cinderfall.fire import burn
 from cinderfall.fire.clusters import cluster_sums, label_clusters
 from cinderfall.fire.links import Links
@@ -49,6 +50,19 @@ def _form_clusters(
     return clusters
 
 
+def _question_a_dominant_guess(run: Run, buildings: pd.DataFrame, burnt_m2: pd.Series) -> None:
+    """Loss grows with the square of floor area, so one tower on a wide podium can make the total."""
+    guessed = burnt_m2.where(was_assumed(buildings, "floor_area_m2"), 0).fillna(0)
+    if len(buildings) >= 100 and (share := guessed.max() / (burnt_m2.sum() or 1)) > 0.25:
+        name, area = buildings.loc[guessed.idxmax(), ["building_id", "floor_area_m2"]]
+        run.log.warn(
+            f"One building, {name}, makes up {share:.0%} of the expected burnt floor area, and its floor area of "
+            f"{area:,.0f} m² is only assumed. Check it.",
+            f"건물 {name} 한 동이 예상 소실 연면적의 {share:.0%}를 차지하는데, 연면적 {area:,.0f} m²는 가정값입니다. "
+            "확인하십시오.",
+        )
+
+
 def _burn(run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, labels: np.ndarray) -> None:
     rate = buildings["ignition_rate"].to_numpy()
     clusters["n_no_hazard"] = cluster_sums(labels, np.isnan(rate)).astype(np.int64)
@@ -64,6 +78,7 @@ def _burn(run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, labels: np.
         "불이 나면 소방 활동 없이 클러스터 전체가 탄다고 보았습니다.",
     )
     burnt_m2 = buildings["p_burn"] * buildings["floor_area_m2"]
+    _question_a_dominant_guess(run, buildings, burnt_m2)
     run.summary["fire"] |= {
         "ignition_model": run.scenario.fire.ignition_model,
         "expected_ignitions": buildings["ignition_rate"].sum(min_count=1),

@@ -9,12 +9,19 @@ from cinderfall._errors import InputError
 from cinderfall.fire.classes import FIRE_CLASSES, classify, default_table
 from cinderfall.fire.clusters import label_clusters
 from cinderfall.fire.distances import limit_distance_m
-from cinderfall.fire.links import TOLERANCE_M, Links
+from cinderfall.fire.links import TOLERANCE_M, Links, TooManyPairsError
 from cinderfall.runner.clustering import link_buildings
 from cinderfall.runner.context import Run
 from cinderfall.runner.spread import some_links
 from cinderfall.runner.stock import Stock
+from cinderfall_layers.notes import Finding, Problem, Text
 from cinderfall_layers.tables import read_table
+
+_TALL_FLOORS = 6
+_TALL = Problem(
+    Text("tall, yet not fire-resistive by the rules", "고층인데 규칙상 내화조가 아님"),
+    Text("kept; check it, and give its class if known", "그대로 사용(확인 후 내화구조 유형 지정 권장)"),
+)
 
 
 def class_is_assumed(buildings: pd.DataFrame) -> np.ndarray:
@@ -48,6 +55,19 @@ def _rule_table(run: Run, name: str, path: Path | None) -> pd.DataFrame:
     return table
 
 
+def _question_tall_ones(run: Run, buildings: pd.DataFrame) -> None:
+    """The law table has gaps, such as offices before 2005, and one tower can outweigh a whole district."""
+    tall = (buildings["floors"] >= _TALL_FLOORS) & (buildings["limit_distance_m"] > 0)
+    if len(rows := np.flatnonzero(tall & (buildings["fire_class_rule"] != "given"))):
+        run.log.flag("buildings", buildings, "building_id", Finding(_TALL, rows))
+        run.log.warn(
+            f"Buildings of {_TALL_FLOORS} or more storeys that the rules class as able to burn: {len(rows):,}. They "
+            "may well be fire-resistive, and can lead the worst clusters; see data_issues.",
+            f"{_TALL_FLOORS}층 이상인데 규칙상 내화조가 아닌 건물이 {len(rows):,}동 있습니다. 실제로는 내화조일 수 "
+            "있고 위험 클러스터 순위에 큰 영향을 줍니다. data_issues를 확인하십시오.",
+        )
+
+
 def classify_buildings(run: Run, buildings: pd.DataFrame) -> None:
     fire = run.scenario.fire
     law, structures = (
@@ -56,6 +76,7 @@ def classify_buildings(run: Run, buildings: pd.DataFrame) -> None:
     )
     buildings[["fire_class", "fire_class_rule"]] = classify(buildings, fire.unknown_class, law, structures)
     buildings["limit_distance_m"] = _limits_m(run, buildings, buildings["fire_class"].array.codes)
+    _question_tall_ones(run, buildings)
     if (buildings["fire_class_rule"] != "given").any() and fire.law_table is None:
         run.log.assume(
             "Fire-resistance classes are inferred from structure, use, size and approval date. The legal "
@@ -89,7 +110,7 @@ def link_class_cases(run: Run, stock: Stock) -> tuple[Links, dict[str, np.ndarra
     worst_m = np.maximum(_limits_m(run, buildings, classes), limit_m)
     try:
         widest = link_buildings(run, stock, worst_m)
-    except InputError:  # too many pairs, which need not be so for the classes as they are
+    except TooManyPairsError:  # which need not be so for the classes as they are
         links = link_buildings(run, stock, limit_m)
         run.log.warn(
             "The range over assumed classes is left out: as timber, too many buildings would be linked.",
