@@ -150,6 +150,18 @@ def test_buildings_outside_the_districts_stay_in_the_total(tmp_path):
     assert rows == [("west", "3"), ("Outside every district", "7"), ("Total", "10")]
 
 
+def test_among_many_districts_the_worst_are_numbered(tmp_path):
+    town = row_of_houses([40] * 39, fire_class=["timber"] * 40, floors=np.arange(40) + 1)
+    west = np.arange(40) * 50 - 20
+    districts = layer(shapely.box(west, -200, west + 50, 200), name=[f"d{k}" for k in range(40)])
+    report = page(cinderfall.run(Scenario(buildings=town, districts=districts, pga="0.4g")).write(tmp_path))
+    rows = printed_table(report, "Districts")
+    assert [(row["No."], row["District"]) for row in rows[:2]] == [("1", "d39"), ("2", "d38")]
+    assert [row["District"] for row in rows[-2:]] == ["10 others", "Total"]
+    east = [float(dot.get("cx")) for dot in section(report, "areas").findall(".//circle[@class='place']")]
+    assert len(east) == 10 and east == sorted(east, reverse=True)
+
+
 def test_yeoksam_among_the_districts_of_seoul(tmp_path):
     buildings, districts = (
         next(shared("data/buildings/yeoksam").glob("*.shp")),

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from PIL import Image
 
 import cinderfall
@@ -21,7 +23,7 @@ from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.tables import all_tables
 from cinderfall_layers.output.themes import layer_themes
 from tests.layers.report.reading import page, parse, printed_table, said, section, value
-from tests.support import row_of_houses
+from tests.support import awkward_shapes, row_of_houses
 
 
 def rings(path):
@@ -57,7 +59,9 @@ def test_numbers_on_the_map_are_the_rows_of_the_table_with_north_up(town):
     drawn = section(report, "answer").find(".//svg")
     badges = drawn.findall(".//text[@class='number']")
     assert [said(badge) for badge in badges] == [str(rank) for rank in range(1, 11)]
-    dots = np.array([[float(c.get("cx")), float(c.get("cy"))] for c in drawn.findall(".//circle[@r='1.8']")])
+    dots = np.array(
+        [[float(c.get("cx")), float(c.get("cy"))] for c in drawn.findall(".//circle[@class='place']")]
+    )
     rows = printed_table(report, "The worst clusters")[:10]
     lon, lat = ([value(row[axis]) for row in rows] for axis in ("Longitude", "Latitude"))
     assert np.corrcoef(dots[:, 0], lon)[0, 1] > 0.999 and np.corrcoef(dots[:, 1], lat)[0, 1] < -0.999
@@ -66,6 +70,15 @@ def test_numbers_on_the_map_are_the_rows_of_the_table_with_north_up(town):
     assert set(map(said, drawn.findall(".//text[@class='district']"))) == set(
         town[0].districts["district_name"]
     )
+
+
+@given(st.integers(0, 99), st.integers(0, 120), st.integers(0, 120))
+def test_any_window_keeps_the_area_that_lies_in_it(seed, west, south):
+    shapes, view = awkward_shapes(seed, n=40), Box(west, south, west + 30, south + 30)
+    window = canvas.Canvas(view, 3000, 3000)
+    inside = shapely.area(shapely.intersection(shapes, shapely.box(*view)))
+    assert np.nan_to_num(shapely.area(window.clipped(shapes, margin=0))) == pytest.approx(inside, abs=0.05)
+    assert all(window.paths(shapes)[inside > 0])
 
 
 def test_a_pixel_is_the_mean_of_what_is_known_in_it(monkeypatch):

@@ -46,10 +46,17 @@ class Canvas:
     def place(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return np.column_stack([x - self.view.west, self.view.north - y]) / self.metres
 
-    def clipped(self, shapes: np.ndarray) -> np.ndarray:
-        """Without what is off the page or too fine to see. The cut edges lie outside the frame."""
-        near = shapely.clip_by_rect(shapes, *self.view.grown(5 * self.metres))
-        return shapely.simplify(near, self.metres / 8)
+    def clipped(self, shapes: np.ndarray, margin: float = 5) -> np.ndarray:
+        """Without what is too fine to see, or more than ``margin`` units off the page. None if nothing is left."""
+        frame = self.view.grown(margin * self.metres)
+        bounds = shapely.bounds(shapes)
+        low, high = bounds[:, :2], bounds[:, 2:]
+        seen = ((low < frame[2:]) & (high > frame[:2]) & np.isfinite(low + high)).all(axis=1)
+        cut = seen & ((low < frame[:2]) | (high > frame[2:])).any(axis=1)
+        kept = np.full(len(shapes), None, dtype=object)
+        kept[seen] = shapely.simplify(shapes[seen], self.metres / 5)
+        kept[cut] = shapely.intersection(shapely.make_valid(kept[cut]), shapely.box(*frame))
+        return kept
 
     def paths(self, shapes: np.ndarray) -> np.ndarray:
         """SVG path data for each polygon."""

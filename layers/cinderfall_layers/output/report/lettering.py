@@ -97,7 +97,8 @@ class Lettering:
         half = text_width(text) * FONT_SIZE / 2
         if area.area < 3 * half * LINE_HEIGHT:
             return None
-        x, y = shapely.get_coordinates(shapely.maximum_inscribed_circle(area, 2))[0]
+        largest = max(shapely.get_parts(area), key=shapely.area)
+        x, y = shapely.get_coordinates(shapely.maximum_inscribed_circle(largest, 2))[0]
         for dx, dy in _NAME_OFFSETS:
             if shapely.contains_xy(area, x + dx, y + dy) and self._claim(x + dx, y + dy, half + 3, 9):
                 return Label(text, x + dx, y + dy, (x, y))

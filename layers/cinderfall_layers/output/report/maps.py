@@ -15,7 +15,7 @@ from cinderfall_layers.output.qgis.view import Box, opening_view
 from cinderfall_layers.output.report.canvas import PATH_STEPS, Canvas, Pixels, pixels
 from cinderfall_layers.output.report.lettering import Label, Lettering, distinct_parts, flow, flow_height
 from cinderfall_layers.output.report.markup import render, with_font
-from cinderfall_layers.output.report.study import NUMBERED, Study
+from cinderfall_layers.output.report.study import FEW_DISTRICTS, NUMBERED, Study
 from cinderfall_layers.output.themes import column_theme, layer_themes, layer_title
 
 FULL, HALF = 720, 350
@@ -23,7 +23,7 @@ MOST_SHAPES = 6_000
 """With more rows than this in view, a layer is drawn as pixels."""
 _MOST_SHAPES_CLOSE_UP = 20_000
 _MOST_STREAMED = 2_000_000
-_MOST_NAMES = 60
+_MOST_BORDERS, _MOST_NAMES = 800, 60
 _BUILDING_M = 12.0
 _CLOSE_UP_MARGIN_M = 60.0
 _BACKDROP, _PLAN = "#d9d9d9", "#08519c"
@@ -73,6 +73,7 @@ class Atlas:
         self._study = study
         self.view = opening_view(study.layers) or Box(-100, -100, 100, 100)
         self._themes = functools.cache(lambda name: layer_themes(study.layers[name]))
+        self._districts = functools.cache(lambda canvas: canvas.clipped(study.districts["shape"].to_numpy()))
         self._paths: dict[tuple[str, Canvas], tuple[np.ndarray, np.ndarray] | None] = {}
 
     def theme(self, name: str, column: str | None = None) -> Theme:
@@ -95,9 +96,9 @@ class Atlas:
         if len(values) > _MOST_STREAMED:
             return None
         x, y = values["x"].to_numpy(float), values["y"].to_numpy(float)
-        if name == "districts":
-            districts = self._study.districts[::-1]
-            return values.index.get_indexer(districts.index), canvas.paths(districts["shape"].to_numpy())
+        if name == "districts" and len(values) <= _MOST_SHAPES_CLOSE_UP:
+            rows = values.index.get_indexer(self._study.districts.index)
+            return rows[::-1], canvas.paths(self._districts(canvas))[::-1]
         near = canvas.view.grown(0.05 * canvas.view.span).holds(x, y)
         # A cluster can reach into the view from far away, and the largest come first.
         near[: NUMBERED * (name == "clusters")] = True
@@ -133,7 +134,7 @@ class Atlas:
 
     def _names(self, canvas: Canvas, lettering: Lettering) -> list[Label]:
         districts = self._study.districts
-        areas = shapely.clip_by_rect(canvas.clipped(districts["shape"].to_numpy()), *canvas.view)
+        areas = canvas.clipped(self._districts(canvas), margin=0)
         areas = shapely.transform(areas, lambda xy: canvas.place(*xy.T))
         first = np.lexsort((-shapely.area(areas), ~districts["used"].to_numpy(bool)))
         first = first[shapely.area(areas[first]) > 0][:_MOST_NAMES]
@@ -143,6 +144,9 @@ class Atlas:
     def _numbered(self, name: str, theme: Theme, numbered: bool | None) -> tuple[pd.DataFrame, str]:
         """The places to number, and the legend's word for them."""
         study = self._study
+        ranked = name == "districts" and theme.column == study.summary[name]["ranked_by"]
+        if ranked and numbered is None and study.districts["used"].sum() > FEW_DISTRICTS:
+            return study.worst(name, str(theme.column)), study.words("map.districts")
         planned = name in ("plan", "firebreaks") or theme.column == "p_burn_before"
         if numbered is None:
             numbered = planned or (name not in _AREAS and theme.column in _BURNING)
@@ -185,7 +189,8 @@ class Atlas:
             canvas.place(marked["x"].to_numpy(float), marked["y"].to_numpy(float))
         ):
             keys.append(("number", "#111111", marks))
-        borders = "".join(canvas.paths(study.districts["shape"].to_numpy()))
+        n_borders = np.count_nonzero(shapely.area(self._districts(canvas)) > 0)
+        borders = "".join(canvas.paths(self._districts(canvas))) if n_borders <= _MOST_BORDERS else ""
         if borders and width == FULL:
             keys.append(("border", "#555555", words("map.border")))
         places = flow((label for _, _, label in keys), width)
@@ -197,8 +202,9 @@ class Atlas:
             steps=PATH_STEPS,
             inks=inks,
             borders=borders,
+            crowded=n_borders > _MOST_NAMES,
             numbers=numbers,
-            names=self._names(canvas, lettering),
+            names=self._names(canvas, lettering) if borders else [],
             keys=list(zip(keys, places, strict=True)),
             legend_height=flow_height(places),
             north=words("map.north"),

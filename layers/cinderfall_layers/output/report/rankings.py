@@ -6,11 +6,11 @@ from dataclasses import replace
 import pandas as pd
 
 from cinderfall_layers.output.layer import Column
-from cinderfall_layers.output.report.study import NUMBERED, Study
+from cinderfall_layers.output.report.study import FEW_DISTRICTS, NUMBERED, Study
 from cinderfall_layers.output.report.table import Field, Kind, Line, Table
 
 MOST_LISTED = 200
-_MOST_DISTRICTS, _MOST_DISTRICTS_PRINTED = 5_000, 30
+_MOST_DISTRICTS = 5_000
 _MOST_FACILITIES_PRINTED = 5
 _KINDS: dict[str, Kind] = {"probability": "chance", "share": "share", "currency": "money"}
 _UNSTATED = ("", "probability", "share", "buildings", "fires", "facilities", "buildings/ha")
@@ -112,6 +112,9 @@ def _districts(study: Study) -> Iterator[tuple[str, Table]]:
     rows = values[counts > 0]
     if found["ranked_by"]:
         rows = rows.sort_values(found["ranked_by"], ascending=False, kind="stable")
+        if len(rows) > FEW_DISTRICTS:
+            rows = rows.assign(rank=range(1, len(rows) + 1))
+            fields.insert(0, Field("rank", words("field.rank"), "number"))
     notes = [words("note.empty_districts", n=len(values) - len(rows))] * (len(rows) < len(values))
     notes += [words("note.partly_covered")] * bool(found.get("n_partly_covered"))
     notes += [words("note.fire_rank")] * study.knows("districts", "fire_rank")
@@ -121,7 +124,7 @@ def _districts(study: Study) -> Iterator[tuple[str, Table]]:
         fields,
         _records(study, rows[:_MOST_DISTRICTS], fields),
         " ".join(notes),
-        _MOST_DISTRICTS_PRINTED,
+        FEW_DISTRICTS,
         len(rows),
         _sums(values, fields),
         Line(found["outside"], words("table.outside")) if outside else None,

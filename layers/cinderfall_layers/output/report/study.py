@@ -14,6 +14,8 @@ from cinderfall_layers.output.report.words import Words
 
 NUMBERED = 10
 """How many clusters or firebreaks are numbered on maps and listed in the report."""
+FEW_DISTRICTS = 30
+"""The report lists this many. With more, few names fit on a map, so the worst are numbered."""
 
 
 class Study:
