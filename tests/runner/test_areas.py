@@ -69,7 +69,7 @@ def test_totals_agree_across_layers_and_summary():
     for name, total in totals.items():
         assert result.grid[name].sum() == pytest.approx(total)
         assert result.districts[name].sum() + summary["districts"]["outside"][name] == pytest.approx(total)
-    worst = result.districts.loc[result.districts["expected_burnt_m2"].idxmax()]
+    worst = result.districts.loc[result.districts["expected_burnt_buildings"].idxmax()]
     assert summary["districts"]["worst"][0]["district_name"] == worst["district_name"] == worst["adm_nm"]
 
 

@@ -35,7 +35,7 @@ FALL, RISE = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac"), ("#fddbc7", "#f4a582"
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 
 _AREA_MAPS = (
-    "expected_burnt_m2 expected_roof_collapses expected_failures_ash expected_failures_snow "
+    "expected_burnt_buildings expected_burnt_m2 expected_roof_collapses expected_failures_ash expected_failures_snow "
     "expected_failures_wind expected_failures_quake expected_collapse burnt_per_ha_6h fire_rank "
     "noncombustible_ratio timber_coverage loss_fire"
 )

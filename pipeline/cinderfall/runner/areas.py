@@ -133,8 +133,15 @@ def _warn_of_outside(run: Run, outside: Mapping[str, Any], exposure: Mapping[str
 
 
 def _worst(run: Run, frame: pd.DataFrame) -> dict[str, Any]:
-    """The worst zones by the first of burnt floor area, roof collapses and failures that was assessed."""
-    measures = ["expected_burnt_m2", "expected_roof_collapses", *frame.filter(regex="^expected_failures_")]
+    """The worst zones by the first of burnt buildings, roof collapses and failures that was assessed.
+
+    Burnt floor area would put concrete towers first, since each is lost whole to its own ignition.
+    """
+    measures = [
+        "expected_burnt_buildings",
+        "expected_roof_collapses",
+        *frame.filter(regex="^expected_failures_"),
+    ]
     by = next((name for name in measures if name in frame and frame[name].notna().any()), None)
     rows = frame.loc[frame[by].dropna().nlargest(_WORST).index] if by else frame[:0]
     return {
