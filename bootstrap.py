@@ -2,6 +2,7 @@
 
 python bootstrap.py demo      any cinderfall command and its arguments
 python bootstrap.py test      the tests; further arguments go to pytest
+python bootstrap.py notebooks JupyterLab on the example notebooks
 python bootstrap.py lint      ruff and mypy
 """
 
@@ -44,6 +45,9 @@ def main(arguments: list[str]) -> int:
         install("lint")
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
         return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+    if arguments[:1] == ["notebooks"]:
+        install("dask,earthquake,notebooks")
+        return subprocess.call([PYTHON, "-m", "jupyterlab", "notebooks", *arguments[1:]], cwd=ROOT)
     install("dask,earthquake")
     return subprocess.call([PYTHON, "-m", "cinderfall", *arguments])
 

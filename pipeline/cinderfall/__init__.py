@@ -14,10 +14,21 @@ if TYPE_CHECKING:
     from cinderfall.runner.pipeline import run
     from cinderfall.runner.result import Result
     from cinderfall.runner.scenario_file import load_scenario
+    from cinderfall.runner.tank_study import load_records
     from cinderfall.scenario import Scenario
 
 __version__ = "0.1.0"
-__all__ = ["Comparison", "InputError", "Result", "Scenario", "compare", "load_scenario", "mitigate", "run"]
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Result",
+    "Scenario",
+    "compare",
+    "load_records",
+    "load_scenario",
+    "mitigate",
+    "run",
+]
 
 # Imported on first use, so that `cinderfall --help` need not load the numerical libraries.
 _HOMES = {
@@ -27,6 +38,7 @@ _HOMES = {
     "Comparison": "runner.compare",
     "Result": "runner.result",
     "load_scenario": "runner.scenario_file",
+    "load_records": "runner.tank_study",
     "Scenario": "scenario",
 }
 

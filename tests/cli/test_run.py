@@ -55,6 +55,7 @@ def folder(tmp_path, monkeypatch):
     write_raster("far.tif", [[0.3]], from_origin(10, 50, 1, 1), "EPSG:4326")
     (tmp_path / "junk.gpkg").write_text("not a map")
     (tmp_path / "typo.toml").write_text("[fire]\ntilt = 70\n")
+    (tmp_path / "late.toml").write_text('[fire]\npace = 2\npga = "0.3g"\n')
     return tmp_path
 
 
@@ -65,13 +66,14 @@ def folder(tmp_path, monkeypatch):
         ("--buildings bare.shp", ["bare.shp", "buildings.crs", "EPSG:5186"]),
         ("--buildings mislabelled.gpkg", ["buildings.crs", "EPSG:5186"]),
         ("--buildings empty.gpkg", ["empty.gpkg", "is empty"]),
-        ("--buildings junk.gpkg", ["junk.gpkg", "cannot be read"]),
+        ("--buildings junk.gpkg", ["junk.gpkg", "not in a format that is read"]),
         ("--pga far.tif", ["far.tif", "longitude 10.0000 to 11.0000", "longitude 127.0"]),
         ("--pga 0.3", ["--pga-unit"]),
         ("--pga=-0.3g", ["negative"]),
         ("--set fire.tilt_degs=70", ["fire.tilt_degs", "'fire.tilt_deg'"]),
         ("--set tilt_deg=70", ["'fire.tilt_deg'"]),
         ("--set fire.tilt_deg=20", ["fire.tilt_deg", "55"]),
+        ("late.toml", ["late.toml", "above the file's first [section]"]),
         ("typo.toml", ["typo.toml", "'fire.tilt_deg'"]),
     ],
 )

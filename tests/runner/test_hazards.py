@@ -74,7 +74,7 @@ def test_an_earthquake_that_is_incomplete_or_far_away():
 
 def test_without_pygmm_the_remedy_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pygmm", None)
-    with pytest.raises(InputError, match=r"cinderfall\[earthquake\]"):
+    with pytest.raises(InputError, match="pip install pygmm"):
         run(earthquake=QUAKE)
 
 

@@ -114,3 +114,14 @@ def test_a_column_named_like_a_result_that_was_not_run_is_not_passed_off_as_ours
 def test_a_total_that_rests_on_one_guessed_floor_area_is_questioned(height, warned):
     town = row_of_houses([20] * 99, height_m=[height] + [6] * 99)
     assert any("is only assumed" in warning for warning in assess(town).summary["warnings"]) == warned
+
+
+def test_one_municipality_of_a_province():
+    lots = ["1168010100106010021", "1165010100100010000", None, "1168010200100010000"]
+    town = row_of_houses([1] * 3, building_id=list("abcd"), pnu=lots)
+    result = assess({"source": town, "within": 11680})
+    assert result.buildings["building_id"].tolist() == ["a", "d"]
+    assert result.data_issues.query("action == 'left out'")["n_features"].sum() == 2
+    assert result.summary["buildings"]["left_out"] == 2
+    with pytest.raises(cinderfall.InputError, match="one of 11680, 11650"):
+        assess({"source": town, "within": ["11680", "26"]})

@@ -20,6 +20,7 @@ from cinderfall_layers.notes import Problem, Text
 from cinderfall_layers.vector import Batch
 
 GEOMETRY = "geom"
+_NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}  # else a NULL would make ids floats
 _MULTI = {"MultiPoint": 4, "MultiLineString": 5, "MultiPolygon": 6}
 
 
@@ -68,7 +69,7 @@ class Layer:
         table = pa.concat_tables(self.tables())
         if self.records is None:
             return gpd.GeoDataFrame(table.to_pandas())
-        frame = table.drop_columns(GEOMETRY).to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+        frame = table.drop_columns(GEOMETRY).to_pandas(types_mapper=_NULLABLE.get)
         shapes = shapely.from_wkb(table[GEOMETRY].to_numpy())
         return gpd.GeoDataFrame(frame, geometry=shapes, crs=self.crs)
 

@@ -34,10 +34,12 @@ OwnFile = Annotated[
 
 
 def _scenario(file: Path | None, assignments: list[str] | None, own: Path | None = None) -> "Scenario":
-    from cinderfall.cli.options import _overrides
+    from cinderfall.cli.options import parse_overrides
     from cinderfall.runner.scenario_file import load_scenario
 
-    return load_scenario(file, _overrides({}, assignments or []) | ({"curves.source": own} if own else {}))
+    return load_scenario(
+        file, parse_overrides({}, assignments or []) | ({"curves.source": own} if own else {})
+    )
 
 
 def _own_curves(scenario: "Scenario") -> dict[tuple[str, str], "Curve"]:

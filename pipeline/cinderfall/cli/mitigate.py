@@ -45,6 +45,8 @@ def _print_plan(bundle: "Bundle", folder: Path) -> None:
     from rich.console import Console
     from rich.table import Table
 
+    from cinderfall_layers.output.report.words import Words
+
     words = {key: texts[bundle.lang == "ko"] for key, texts in _WORDS.items()}
     say, plan = Console(markup=False, highlight=False, emoji=False).print, bundle.summary["mitigation"]
     if plan["n_buildings"]:
@@ -60,7 +62,7 @@ def _print_plan(bundle: "Bundle", folder: Path) -> None:
             table.add_row(str(row["firebreak_id"]), f"{row['n_buildings']:,}", *areas, place)
         say(table)
     for warning in bundle.warnings:
-        say(words["warning"].format(warning.say(bundle.lang)), style="yellow")
+        say(words["warning"].format(Words(bundle.lang).note(warning)), style="yellow")
     say(words["open"].format(folder / "report.html", folder / "risk.qgz"), soft_wrap=True)
 
 

@@ -39,7 +39,7 @@ _FLAGS = {
 }
 
 
-def _overrides(flags: dict[str, str | None], assignments: list[str]) -> dict[str, Any]:
+def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for flag, value in flags.items():
         if value is not None:
@@ -69,7 +69,7 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
         from cinderfall.runner.scenario_file import load_scenario
 
         flags = {flag: options.pop(flag) for flag in _FLAGS}
-        command(load_scenario(scenario_file, _overrides(flags, assignments or [])), **options)
+        command(load_scenario(scenario_file, parse_overrides(flags, assignments or [])), **options)
 
     kinds: dict[str, Any] = {
         "scenario_file": Annotated[

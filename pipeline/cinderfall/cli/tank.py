@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cinderfall import InputError
-from cinderfall.cli.options import _overrides
+from cinderfall.cli.options import parse_overrides
 
 if TYPE_CHECKING:
     from cinderfall.fragility.tanks import TankCurves, TankModel
@@ -69,7 +69,7 @@ def tank(
     from cinderfall.runner.tank_study import TankStudy
     from cinderfall_layers.output.figures import save_figure
 
-    overrides = _overrides({"lang": lang}, assignments or []) | (
+    overrides = parse_overrides({"lang": lang}, assignments or []) | (
         {"tanks.records": records} if records else {}
     )
     settings, log = load_scenario(scenario, overrides), Log()

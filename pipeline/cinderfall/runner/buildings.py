@@ -28,6 +28,11 @@ _AREA_SHARED = Problem(
     ),
     Text("divided among them", "동별로 나누어 배분"),
 )
+_ELSEWHERE = Problem(Text("lot is outside buildings.within", "buildings.within 밖의 필지"), LEFT_OUT)
+_NO_LOT = Problem(
+    Text("no lot number to test against buildings.within", "buildings.within과 비교할 필지 번호 없음"),
+    LEFT_OUT,
+)
 _NO_WALLS = Problem(Text("structure without walls", "무벽건물"), LEFT_OUT)
 
 
@@ -57,6 +62,31 @@ def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product) ->
             )
 
 
+def _keep_within(run: Run, stock: Stock, name: str) -> None:
+    """Registers are downloaded by province, and a municipality wants its own part."""
+    if not (within := run.scenario.buildings.within):
+        return
+    codes, lots = [within] if isinstance(within, str) else within, stock.frame["pnu"]
+    for code in codes:
+        if not (code and lots.str.startswith(code).any()):
+            found = ", ".join(lots.str[:5].value_counts().index[:30])
+            raise InputError(
+                f"No building has a lot number (pnu) that starts with {code!r}.",
+                f"Set buildings.within to one of {found}."
+                if found
+                else "Name the lot column in buildings.columns.pnu.",
+                name,
+            )
+    elsewhere = ~lots.str.startswith(tuple(codes)).to_numpy()
+    run.log.flag("buildings", stock.frame, "building_id", Finding(_NO_LOT, np.flatnonzero(lots.isna())))
+    run.log.count("buildings", _ELSEWHERE, int((elsewhere & lots.notna()).sum()))
+    stock.leave_out(run, elsewhere)
+    run.log.assume(
+        f"Only lots in {', '.join(codes)} were assessed. Fire that would cross in from beyond them is left out.",
+        f"{', '.join(codes)} 지역의 필지만 평가했습니다. 경계 밖에서 번져 오는 불은 고려하지 않았습니다.",
+    )
+
+
 def _apply_kinds(run: Run, stock: Stock, name: str) -> None:
     """Greenhouses and roofs on posts, as maps mark them."""
     frame = stock.frame
@@ -65,9 +95,8 @@ def _apply_kinds(run: Run, stock: Stock, name: str) -> None:
         if open_sided.all():
             raise InputError("No building has walls.", "Set buildings.keep_without_walls to true.", name)
         run.log.flag("buildings", frame, "building_id", Finding(_NO_WALLS, np.flatnonzero(open_sided)))
-        stock.frame = frame = frame[~open_sided].reset_index(drop=True)
-        counts = run.summary["buildings"]
-        counts |= {"analysed": len(frame), "left_out": counts["input_rows"] - len(frame)}
+        stock.leave_out(run, open_sided)
+        frame = stock.frame
     if (light := frame["building_kind"].notna() & frame["structure"].isna()).any():
         structure = frame["structure"].cat
         frame["structure"] = structure.set_categories(sorted({*structure.categories, "light"})).mask(
@@ -136,6 +165,7 @@ def load_buildings(run: Run, source: VectorSource) -> Stock:
     stock = read_stock(run, source, product)
     run.summary["buildings"] |= {"product": product.name, "columns": {**product.tags, **product.columns}}
     _warn_of_misread_columns(run, stock.frame, product)
+    _keep_within(run, stock, source.name)
     join_register(run, stock, product.own_codes)
     _apply_kinds(run, stock, source.name)
     _check_floor_areas(run, stock.frame)

@@ -28,6 +28,10 @@ _MOVED_M = 100.0
 _N_LARGEST = 10
 
 
+def _readable(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 class Comparison:
     """What changed from run A to run B. Made by ``cinderfall.compare``.
 
@@ -69,7 +73,10 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         tables = (self.totals.drop(columns=["layer", "measure"]), self.differences)
-        return "".join(table.to_html(index=False, na_rep="") for table in tables)
+        return "".join(table.to_html(index=False, na_rep="", float_format=_readable) for table in tables)
+
+    def __repr__(self) -> str:
+        return f"<cinderfall.Comparison: {', '.join(self._layers.layer_names)}>"
 
 
 @dataclass(frozen=True)

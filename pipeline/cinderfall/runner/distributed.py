@@ -125,7 +125,7 @@ def _connect(stack: ExitStack, workers: int | None, scheduler: str | None, scrat
         import distributed
     except ImportError as error:
         raise InputError(
-            "--workers and --scheduler need Dask.", 'In the Cinderfall folder, run: pip install ".[dask]"'
+            "--workers and --scheduler need Dask.", 'Install it with: pip install "dask[distributed]".'
         ) from error
     stack.enter_context(dask.config.set(_QUIET))
     if scheduler:

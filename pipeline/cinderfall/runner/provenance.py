@@ -31,7 +31,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Path):
         return value.absolute().name
     if isinstance(value, pd.DataFrame):
-        return f"GeoDataFrame of {len(value):,} rows"
+        return f"GeoDataFrame (rows: {len(value):,})"
     return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value
 
 

@@ -34,16 +34,18 @@ _TWIN = Problem(
 
 @dataclass
 class Stock:
-    """``frame`` is in order of place (see ``settle``); its ``row`` addresses the shelves.
-
-    Stages add columns to ``frame``. Before the links are found they may also drop rows from it, if
-    they log them and reset the index.
-    """
+    """``frame`` is in order of place (see ``settle``); its ``row`` addresses the shelves. Stages add columns."""
 
     frame: pd.DataFrame
     records: Shelf
     footprints: Shelf
     geometry_type: str
+
+    def leave_out(self, run: Run, rows: np.ndarray) -> None:
+        """Drop the buildings of this mask, which the caller has logged. Only before the links are found."""
+        self.frame = self.frame[~rows].reset_index(drop=True)
+        counts = run.summary["buildings"]
+        counts |= {"analysed": len(self.frame), "left_out": counts["input_rows"] - len(self.frame)}
 
     def wkb(self, positions: np.ndarray) -> pa.Array:
         """The repaired geometry of some buildings, in the input's coordinate system."""

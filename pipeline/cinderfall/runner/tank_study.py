@@ -1,9 +1,11 @@
 """The records and settings that a scenario's tanks share, and their curves from the cache or the model."""
 
 import hashlib
+import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,12 @@ from cinderfall.fragility.tanks import Analysis, Record, Tank, TankCurves, synth
 from cinderfall.fragility.tanks.analysis import MODEL_VERSION
 from cinderfall.fragility.tanks.motions import CLASSES
 from cinderfall.runner.context import Progress
+from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.executor import Executor
 from cinderfall.runner.log import Log
 from cinderfall.scenario.tanks import Tanks
 from cinderfall_layers.notes import Text
-from cinderfall_layers.records import read_records
+from cinderfall_layers.records import RecordFolder, read_records
 
 CLASS_NAMES = {
     "low": Text("low PGA/PGV", "낮은 PGA/PGV"),
@@ -47,11 +50,24 @@ def _analyse(
     return in_threads(attempt, tanks)
 
 
+def load_records(path: str | Path, dt_s: float | None = None) -> tuple[Record, ...]:
+    """The strong-motion records in a file or folder, for ``tank_curves``. ``dt_s`` is for files that state none."""
+    with as_input_errors():
+        folder = read_records(path, dt_s)
+    for warning in folder.warnings:
+        warnings.warn(warning.en, stacklevel=2)
+    return _as_records(folder)
+
+
+def _as_records(folder: RecordFolder) -> tuple[Record, ...]:
+    return tuple(Record(found.name, found.acceleration_g, found.dt_s) for found in folder.records)
+
+
 def _users_records(given: Tanks, log: Log) -> tuple[Record, ...]:
     assert given.records
     folder = read_records(given.records, given.record_dt_s)
     log.read("records", folder.files, folder.warnings)
-    records = tuple(Record(found.name, found.acceleration_g, found.dt_s) for found in folder.records)
+    records = _as_records(folder)
     if names := ", ".join(r.name for r in records if abs((v := r.velocity_ms)[-1]) > 0.5 * np.abs(v).max()):
         log.warn(
             f"The velocity of {names} does not return to rest, so its PGA/PGV class may be wrong. "

@@ -125,12 +125,9 @@ def apply_what_if(run: Run, stock: Stock) -> None:
     for finding in (Finding(_TWO_CLASSES, disputed), Finding(_DEMOLISHED, demolished)):
         run.log.flag("buildings", buildings, "building_id", finding)
     if len(demolished):
-        stock.frame = buildings.drop(index=demolished).reset_index(drop=True)
+        stock.leave_out(run, buildings.index.isin(demolished))
 
-    counts = run.summary["buildings"]
-    counts["analysed"] -= len(demolished)
-    counts["left_out"] += len(demolished)
-    counts["demolished"] = len(demolished)
+    run.summary["buildings"]["demolished"] = len(demolished)
     run.summary["what_if"] = {
         "n_changes": len(changes.rows),
         "n_unmatched": len(unmatched),

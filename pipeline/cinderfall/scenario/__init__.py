@@ -76,7 +76,10 @@ def explain(error: ValidationError, file: object = None) -> InputError:
     place = [str(part) for part in fault["loc"]]
     if fault["type"] == "unknown_key":
         key, nearest = (".".join([*place, str(fault["ctx"][part])]) for part in ("key", "nearest"))
-        return InputError(f"There is no setting {key!r}.", f"Did you mean {nearest!r}?", file)
+        remedy = f"Did you mean {nearest!r}?"
+        if file and place and (name := fault["ctx"]["key"]) in Scenario.model_fields:
+            remedy = f"The line that sets {name} belongs above the file's first [section]; move it there."
+        return InputError(f"There is no setting {key!r}.", remedy, file)
     while len(place) > 1 and ".".join(place) not in known:
         place.pop()
     cause = f"The setting {'.'.join(place)} cannot be {str(fault['input'])[:60]!r}."

@@ -33,6 +33,8 @@ class Buildings(LayerInput):
     """The column for a field, where it is not detected: `columns.floors = "STOREYS"`. `""` ignores the field."""
     codes: dict[str, dict[Code, Code]] = Field(default_factory=dict)
     """What your own codes mean, also in the register table: `codes.structure = { W = "timber" }`."""
+    within: Code | list[Code] | None = None
+    """Keep only the lots whose number starts with this code, or one of these: `"11680"` is one 시·군·구."""
     storey_height_m: float = Field(3.0, gt=0)
     """Height of one storey, for buildings that have a height but no storey count."""
     floor_area_ratio: float = Field(3.0, ge=1)

@@ -40,7 +40,7 @@ def _intensity_axis(label: str, curves: list[Mapping[str, Any]], greatest: float
 def fragility_charts(study: Study) -> Iterator[Markup]:
     words, by_hazard = study.words, dict[str, list[Mapping[str, Any]]]()
     for curve in study.summary.get("curves", ()):
-        by_hazard.setdefault("quake" if curve["hazard"] == "pga" else curve["hazard"], []).append(curve)
+        by_hazard.setdefault(curve["hazard"], []).append(curve)
     for number, (hazard, curves) in enumerate(by_hazard.items(), 1):
         met = _met(study, hazard)
         yield line_chart(
