@@ -17,7 +17,6 @@ from cinderfall_layers.tables import read_table
 from cinderfall_layers.text import read_text, reading
 from cinderfall_layers.values import as_number
 
-
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
 _STARTS_WITH_NUMBER = re.compile(rf"""\s*["']?{_NUMBER}(?:["']?(?:[\s,;]|$)|-[\d.])""")
 _SIGN_AFTER_DIGIT = re.compile(r"(?<=\d)-")  # fixed-width fields run together

@@ -35,7 +35,6 @@ from cinderfall.scenario.mitigation import Mitigation
 from cinderfall_layers.notes import Text
 from cinderfall_layers.output.layer import Bundle
 
-
 _SEARCHING = Text("Searching for firebreaks", "연소 차단대 탐색")
 
 
