@@ -117,8 +117,8 @@ def read_station(
     *,
     unit: str | None = None,
     station: str | int | None = None,
-    first_day: datetime.date | None = None,
-    last_day: datetime.date | None = None,
+    first_day: datetime.date | str | None = None,
+    last_day: datetime.date | str | None = None,
 ) -> StationRecord:
     """One station's ``wind`` speeds or ``snow`` depths. A blank speed is missing; a blank depth is no snow."""
     path = existing_file(path)

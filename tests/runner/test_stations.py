@@ -1,3 +1,5 @@
+import datetime
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -79,3 +81,11 @@ def test_a_calm_record(tmp_path):
     assert assess(wind=station(tmp_path, [0] * 30, "h")).facilities["p_fail_wind"].tolist() == [0, 0]
     with pytest.raises(cinderfall.InputError, match=r"kma.csv.*wind.turbulence=profile"):
         assess(wind={"source": station(tmp_path, [0] * 30, "min"), "turbulence": "record"})
+
+
+@pytest.mark.parametrize("day", ["2012-08-29", "20120829", datetime.date(2012, 8, 29)])
+def test_a_period_of_the_file(tmp_path, day):
+    path = station(tmp_path, [30] * 24 + [12] * 24 + [25] * 24, "h")
+    result = assess(wind={"source": path, "first_day": day, "last_day": day})
+    np.testing.assert_allclose(result.facilities["wind_ms"], 12)
+    assert result.layer("run_info").set_index("key")["value"]["settings.wind.first_day"] == "2012-08-29"

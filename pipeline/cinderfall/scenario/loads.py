@@ -30,6 +30,15 @@ def read_terrain(value: Any) -> str:
     return text
 
 
+def _day(value: Any) -> str:
+    """ISO text, so that the day can be recorded like every other setting."""
+    try:
+        return datetime.datetime.fromisoformat(str(value).strip()).date().isoformat()
+    except ValueError:
+        raise ValueError("Write a day such as 2018-08-22") from None
+
+
+Day = Annotated[str, BeforeValidator(_day)]
 Connection = Annotated[Literal["rigid", "hinged", "decaying"] | float, BeforeValidator(read_connection)]
 Terrain = Annotated[Literal["A", "B", "C", "D"], BeforeValidator(read_terrain)]
 
@@ -48,9 +57,9 @@ class Ash(HazardInput):
 class WeatherInput(HazardInput):
     station: str | int | None = None
     """The station's number or name, where a station file holds several."""
-    first_day: datetime.date | None = None
+    first_day: Day | None = None
     """The first day of a station file to use, such as `2018-08-22`."""
-    last_day: datetime.date | None = None
+    last_day: Day | None = None
     """The last day of a station file to use."""
 
 
