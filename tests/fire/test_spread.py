@@ -110,7 +110,9 @@ def test_a_run_equals_brute_force(tmp_path, seed, wind_ms, wind_from_deg, pace):
     assert (np.isfinite(times) & ~reaches).sum() > 100  # six hours do cut fires short here
     np.testing.assert_array_equal(found["reach_6h"], reaches.sum(axis=1))
     p_6h = -np.expm1(-found["ignition_rate"].fillna(0).to_numpy() @ reaches)
-    np.testing.assert_allclose(found["p_burn_6h"], np.where(found["p_burn"].isna(), np.nan, p_6h), rtol=1e-12)
+    np.testing.assert_allclose(
+        found["p_burn_6h"], np.where(found["ignition_rate"].isna() & (p_6h == 0), np.nan, p_6h), rtol=1e-12
+    )
     assert not (found["p_burn_6h"] > found["p_burn"]).any()
     totals = found.groupby("cluster_id")["p_burn_6h"].sum(min_count=1)
     np.testing.assert_allclose(result.clusters["expected_burnt_6h"], totals)

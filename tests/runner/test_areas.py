@@ -171,3 +171,19 @@ def test_facilities_alone_have_a_grid_without_fire_columns():
 def test_bad_input(settings, cause):
     with pytest.raises(cinderfall.InputError, match=cause):
         assess(row_of_houses([1]), **settings)
+
+
+def half_shaken_street(folder):
+    """Sixty houses in one cluster of 720 m, with the shaking known for the westernmost 300 m."""
+    pga = write_raster(folder / "pga.tif", [[0.4]], from_origin(EAST - 1, NORTH + 150, 300, 300))
+    return assess(row_of_houses([2] * 59, fire_class=["timber"] * 60), pga={"source": pga, "unit": "g"})
+
+
+def test_a_house_off_the_map_that_no_known_fire_reaches_is_unknown_and_not_safe(tmp_path):
+    result = half_shaken_street(tmp_path)
+    houses = result.buildings
+    assert houses["ignition_rate"].isna().tolist() == [False] * 25 + [True] * 35
+    assert houses["p_burn"].gt(0).all()
+    assert houses["p_burn_6h"].iloc[25] > 0
+    assert np.isnan(houses["p_burn_6h"].iloc[-1])
+    assert houses["p_burn_6h"].min() > 0

@@ -99,9 +99,11 @@ def run_spread(
     run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, links: Links, labels: np.ndarray
 ) -> None:
     p_burn, floor_m2 = buildings["p_burn"].to_numpy(), buildings["floor_area_m2"].to_numpy()
-    reach, rate = spread_everywhere(run, buildings, links, labels, buildings["ignition_rate"].to_numpy())
+    own_rate = buildings["ignition_rate"].to_numpy()
+    reach, rate = spread_everywhere(run, buildings, links, labels, own_rate)
     buildings["reach_6h"] = reach
-    buildings["p_burn_6h"] = p_6h = np.where(np.isnan(p_burn), np.nan, burn_probability(rate))
+    # Off the shaking map and beyond the reach of every known fire, nothing is known.
+    buildings["p_burn_6h"] = p_6h = np.where(np.isnan(own_rate) & (rate == 0), np.nan, burn_probability(rate))
     # A sum and a product of the same chances can differ in the last bit; six hours must not come out ahead.
     clusters["expected_burnt_6h"] = np.minimum(
         cluster_sums(labels, p_6h), clusters["expected_burnt_buildings"]
