@@ -187,3 +187,12 @@ def test_a_house_off_the_map_that_no_known_fire_reaches_is_unknown_and_not_safe(
     assert houses["p_burn_6h"].iloc[25] > 0
     assert np.isnan(houses["p_burn_6h"].iloc[-1])
     assert houses["p_burn_6h"].min() > 0
+
+
+def test_a_cell_that_is_mostly_off_the_map_is_not_ranked_as_safe(tmp_path):
+    grid = half_shaken_street(tmp_path).grid
+    assert (grid["n_no_hazard"] / grid["n_buildings"]).tolist() == pytest.approx([0, 17 / 21, 1])
+    assert grid["expected_burnt_6h"].iloc[1] > 0
+    assert (
+        grid["burnt_per_ha_6h"].notna().tolist() == grid["fire_rank"].notna().tolist() == [True, False, False]
+    )

@@ -76,7 +76,7 @@ def read_open_spaces(run: Run) -> np.ndarray:
 
 
 def add_indices(run: Run, zones: Zones, open_spaces: np.ndarray) -> None:
-    """The indices per area. They are NULL without buildings, a site, or enough building data."""
+    """The indices per area. They are NULL without buildings, a site, or enough building or shaking data."""
     frame, fire = zones.frame, run.scenario.fire
     frame["area_m2"] = area = shapely.area(zones.ground)
     open_m2 = np.zeros(len(area))
@@ -94,7 +94,8 @@ def add_indices(run: Run, zones: Zones, open_spaces: np.ndarray) -> None:
     )
     frame["timber_coverage"] = frame["timber_m2"] / site
     if "expected_burnt_6h" in frame:
-        frame["burnt_per_ha_6h"] = frame["expected_burnt_6h"] / (area / 10_000)
+        shaken = 1 - frame["n_no_hazard"] / frame["n_buildings"] >= run.scenario.districts.min_coverage
+        frame["burnt_per_ha_6h"] = frame["expected_burnt_6h"].where(shaken) / (area / 10_000)
         frame["fire_rank"] = burn.fire_rank(frame["burnt_per_ha_6h"].to_numpy())
 
 

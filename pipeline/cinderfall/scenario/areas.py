@@ -17,7 +17,8 @@ class Districts(LayerInput):
     name_column: str | None = None
     """The column that holds the districts' names, where it is not detected."""
     min_coverage: float = Field(0.75, ge=0, le=1)
-    """A district gets indices per area only if the building data extends over this share of it."""
+    """The share of a district that building data must cover for its indices, and of a zone's buildings that
+    the shaking map must cover for its `fire_rank`."""
 
 
 class Grid(Section):
