@@ -1,6 +1,7 @@
 """The building products that are recognised from their columns."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -44,11 +45,11 @@ KOREAN_NAMES = {
     "register_id": "관리건축물대장PK",
     "structure": "구조코드|건축물구조코드|구조코드명|건축물구조명|주구조|구조",
     "use": "주용도코드|건축물용도코드|주용도코드명|건축물용도명|주용도|용도",
-    "floor_area_m2": "연면적(㎡)|연면적",
-    "height_m": "높이(m)|높이",
+    "floor_area_m2": "연면적(㎡)|연면적(제곱미터)|연면적",
+    "height_m": "높이(m)|높이(미터)|높이",
     "floors": "지상층수|층수",
     "approval_date": "사용승인일|사용승인일자",
-    "building_area_m2": "건축면적(㎡)|건축면적",
+    "building_area_m2": "건축면적(㎡)|건축면적(제곱미터)|건축면적",
     "roof": "지붕코드|지붕코드명|지붕",
 }
 # For each field, the column or its alternatives.
@@ -87,10 +88,10 @@ _PRODUCTS = {
         "building_id": "buildingID|gml_id",
         "structure": "buildingStructureType",
         "floor_area_m2": "totalFloorArea",
-        "height_m": "measuredHeight|measuredHe",
-        "floors": "storeysAboveGround|storeysAbo",
+        "height_m": "measuredHeight",
+        "floors": "storeysAboveGround",
         "approval_date": "yearOfConstruction",
-        "fire_class": "fireproofStructureType|fireproofS",
+        "fire_class": "fireproofStructureType",
     },
 }
 _PRODUCTS |= {"AL_D164": _PRODUCTS["AL_D162"], "lt_c_bldginfo": _PRODUCTS["F_FAC_BUILDING"]}
@@ -120,6 +121,29 @@ def _code_key(text: str) -> str:
 
 def _first(alternatives: str, spelling: Mapping[str, str]) -> str | None:
     return next((spelling[key] for key in map(_key, alternatives.split("|")) if key in spelling), None)
+
+
+def _cut_short(alternatives: str) -> set[str]:
+    """The keys of what is left of these names in a shapefile, which keeps ten bytes."""
+    return {
+        _key(name.encode(encoding, "ignore")[:10].decode(encoding, "ignore"))
+        for name in alternatives.split("|")
+        for encoding in ("utf-8", "cp949")
+    }
+
+
+def _find_columns(own: Mapping[str, str], spelling: Mapping[str, str]) -> dict[str, str]:
+    """A whole name comes before one that was cut short, which counts only if it fits a single field."""
+    names = {
+        target: f"{target}|{own.get(target, target)}|{KOREAN_NAMES.get(target, target)}" for target in FIELDS
+    }
+    stumps = {target: _cut_short(alternatives) for target, alternatives in names.items()}
+    uses = Counter(key for keys in stumps.values() for key in keys)
+    found = {
+        target: _first("|".join([alternatives, *sorted(k for k in stumps[target] if uses[k] == 1)]), spelling)
+        for target, alternatives in names.items()
+    }
+    return {target: column for target, column in found.items() if column}
 
 
 def _spelling(columns: Sequence[str]) -> dict[str, str]:
@@ -193,12 +217,7 @@ def detect_product(
             f"buildings.product cannot be {given!r}.", f"Choose from {', '.join(_PRODUCTS)}.", file
         )
     own = _PRODUCTS[name]
-    found = {}
-    for target in FIELDS:
-        if column := _first(
-            f"{target}|{own.get(target, target)}|{KOREAN_NAMES.get(target, target)}", spelling
-        ):
-            found[target] = column
+    found = _find_columns(own, spelling)
     tags = {}
     if name == "OpenStreetMap" and OSM_TAGS in columns:
         tags = {

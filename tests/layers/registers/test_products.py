@@ -130,3 +130,20 @@ def test_unlisted_code_is_reported_and_zero_is_just_unknown():
 )
 def test_structure_names(group, names):
     assert {codes.structure_group(name) for name in names.split(",")} == {group}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "building_i pnu register_i structure use floor_area height_m floors approval_d",
+        "건물ID 고유번 관리건 구조코 주용도 연면적( 높이(m) 지상층 사용승",
+        "GIS건물통 고유번호 관리건축물 건축물구조 건축물용도 연면적(㎡) 높이(m) 지상층수 사용승인일",
+        "건물ID 고유번호 관리건축물대장PK 구조코드 주용도코드 연면적(제곱미터) 높이(미터) 지상층수 사용승인일",
+    ],
+)
+def test_names_cut_by_a_shapefile_or_with_spelt_out_units(names):
+    assert understood(dict(zip(names.split(), CELLS, strict=True))) == ("plain", KNOWN, [])
+
+
+def test_cut_name_yields_to_a_whole_one_and_is_not_guessed_at():
+    assert understood({"floor_area": "1", "연면적": "2", "건축물": "21"})[1] == {"floor_area_m2": 2}
