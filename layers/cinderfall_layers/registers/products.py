@@ -158,10 +158,16 @@ def _spelling(columns: Sequence[str]) -> dict[str, str]:
 
 def _numbered_product(numbers: set[int], file: str) -> str | None:
     """The same A-number means different things in different products, so a partial set is not guessed at."""
-    if numbers == set(range(len(numbers))) and max(numbers) in _LAST_A_NUMBER:
-        return _LAST_A_NUMBER[max(numbers)]
-    named = re.search(r"AL_(?:\d+_)?(D\d{3})[^/\\]*$", file, re.IGNORECASE)
-    return name if named and (name := f"AL_{named[1].upper()}") in _PRODUCTS else None
+    counted = _LAST_A_NUMBER.get(max(numbers)) if numbers == set(range(len(numbers))) else None
+    found = re.search(r"AL_(?:\d+_)?(D\d{3})[^/\\]*$", file, re.IGNORECASE)
+    named = name if found and (name := f"AL_{found[1].upper()}") in _PRODUCTS else None
+    if counted and named and _PRODUCTS[counted] != _PRODUCTS[named]:
+        raise UnknownProductError(
+            f"The file is named as {named}, but has as many columns as {counted}.",
+            f"Say which it is, as in --set buildings.product={named}.",
+            file,
+        )
+    return counted or named
 
 
 def _recognise(spelling: Mapping[str, str], overrides: Mapping[str, str], file: str) -> str:

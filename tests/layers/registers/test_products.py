@@ -147,3 +147,10 @@ def test_names_cut_by_a_shapefile_or_with_spelt_out_units(names):
 
 def test_cut_name_yields_to_a_whole_one_and_is_not_guessed_at():
     assert understood({"floor_area": "1", "연면적": "2", "건축물": "21"})[1] == {"floor_area_m2": 2}
+
+
+def test_product_with_added_columns_is_not_taken_for_a_wider_one():
+    row = numbered(30, [1, 2, 19, 10, 8, 14, 16, 26, 13])
+    with pytest.raises(LayerError, match="named as AL_D010, but has as many columns as AL_D196"):
+        understood(row, file="AL_D010_11_20270101.shp")
+    assert understood(row, file="AL_D010_11_20270101.shp", name="AL_D010")[1] == KNOWN
