@@ -63,3 +63,18 @@ def test_any_text_is_written_as_itself(tmp_path_factory, text):
     assert read_toml(path) == {"a": [text]} or set(text) & set(
         '"\n\x7f'
     )  # none of which a Windows path holds
+
+
+@pytest.mark.parametrize("ending", ["", ".source"])
+def test_replaced_source_is_not_read_like_the_old_one(tmp_path, ending):
+    (path := tmp_path / "a.toml").write_text(
+        'buildings = {source = "old.shp", crs = 5174, storey_height_m = 4}\n'
+        'pga = {source = "old.tif", unit = "%g", nodata = 0}\n'
+        'ash = {source = "old.tif", unit = "cm"}\n'
+        'snow = {unit = "cm"}'
+    )
+    new = {name + ending: "new" for name in ("buildings", "pga", "ash", "snow")}
+    scenario = load_scenario(path, {"ash.unit": "mm"} | new)
+    assert (scenario.buildings.crs, scenario.buildings.storey_height_m) == (None, 4)
+    assert (scenario.pga.unit, scenario.pga.nodata) == (None, None)
+    assert (scenario.ash.unit, scenario.snow.unit) == ("mm", "cm")

@@ -40,12 +40,7 @@ _FLAGS = {
 
 
 def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dict[str, Any]:
-    overrides: dict[str, Any] = {}
-    for flag, value in flags.items():
-        if value is not None:
-            overrides[_FLAGS[flag][0]] = value
-            if flag in _HAZARDS:  # the file's unit and CRS described the source that this one replaces
-                overrides |= {f"{flag}.unit": None, f"{flag}.crs": None}
+    overrides: dict[str, Any] = {_FLAGS[flag][0]: value for flag, value in flags.items() if value is not None}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):

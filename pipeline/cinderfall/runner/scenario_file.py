@@ -13,6 +13,8 @@ from cinderfall.scenario import Scenario, explain
 from cinderfall_layers.hazards.sources import is_constant
 from cinderfall_layers.toml_text import read_toml
 
+_OF_ONE_SOURCE = ("unit", "crs", "encoding", "layer", "sheet", "band", "column", "nodata", "product")
+
 
 def _locate(text: str, folder: Path) -> str | Path:
     """A path may have been typed on Windows, or pasted with the quotation marks that Explorer adds."""
@@ -49,15 +51,29 @@ def _read(path: Path) -> dict[str, Any]:
         raise explain(error, path) from None
 
 
+def _forget_source(section: dict[str, Any]) -> None:
+    """A unit or system that was stated for one file would silently misread the one that replaces it."""
+    if section.get("source") is not None:
+        for name in _OF_ONE_SOURCE:
+            section.pop(name, None)
+
+
 def load_scenario(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario in a TOML file, with ``overrides`` such as ``{"fire.tilt_deg": 70}`` applied.
 
-    Paths in the file are relative to the file; those in ``overrides`` to the working folder.
+    Paths in the file are relative to the file; those in ``overrides`` to the working folder. Replacing a
+    source drops what the file says about how to read it, such as its ``unit`` and ``crs``.
     """
     settings = {} if path is None else _read(Path(path))
     names = Scenario.setting_names()
-    for key, value in (overrides or {}).items():
-        *sections, name = (f"{key}.source" if f"{key}.source" in names else key).split(".")
+    changes = {
+        f"{key}.source" if f"{key}.source" in names else key: v for key, v in (overrides or {}).items()
+    }
+    for section, table in settings.items():
+        if f"{section}.source" in changes and isinstance(table, dict):
+            _forget_source(table)
+    for key, value in changes.items():
+        *sections, name = key.split(".")
         table = settings
         for section in sections:
             if not isinstance(table.get(section), dict):
