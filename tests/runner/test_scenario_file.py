@@ -2,12 +2,14 @@
 
 import contextlib
 import tomllib
+from pathlib import Path
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cinderfall import InputError
+from cinderfall import InputError, Scenario
 from cinderfall.runner.scenario_file import load_scenario
 from cinderfall_layers.toml_text import read_toml, toml_value
 
@@ -78,3 +80,25 @@ def test_replaced_source_is_not_read_like_the_old_one(tmp_path, ending):
     assert (scenario.buildings.crs, scenario.buildings.storey_height_m) == (None, 4)
     assert (scenario.pga.unit, scenario.pga.nodata) == (None, None)
     assert (scenario.ash.unit, scenario.snow.unit) == ("mm", "cm")
+
+
+def test_folders_named_like_numbers_are_relative_to_the_file(tmp_path):
+    (tmp_path / "a.toml").write_text('out = "03g"\nbuildings = "2024"\npga = "0.3g"')
+    scenario = load_scenario(tmp_path / "a.toml")
+    assert (scenario.out, scenario.buildings.source) == (tmp_path / "03g", tmp_path / "2024")
+
+
+def test_home_folder_is_understood_where_the_shell_leaves_it():
+    assert load_scenario(None, {"out": "~/results"}).out == Path.home() / "results"
+
+
+@pytest.mark.parametrize("key", ["buildings", "pga", "out"])
+def test_blank_path_is_not_the_folder(tmp_path, key):
+    (tmp_path / "a.toml").write_text(f'{key} = ""')
+    with pytest.raises(InputError, match="Name a file"):
+        load_scenario(tmp_path / "a.toml")
+
+
+def test_frame_without_shapes_is_not_a_list_of_files():
+    with pytest.raises(InputError, match="Make it a GeoDataFrame"):
+        Scenario(facilities=pd.DataFrame({"lon": [127.0], "lat": [37.5]}))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +17,9 @@ from cinderfall_layers.toml_text import read_toml
 _OF_ONE_SOURCE = ("unit", "crs", "encoding", "layer", "sheet", "band", "column", "nodata", "product")
 
 
-def _locate(text: str, folder: Path) -> str | Path:
+def _locate(text: str, or_number: bool, folder: Path) -> str | Path:
     """A path may have been typed on Windows, or pasted with the quotation marks that Explorer adds."""
-    if is_constant(text):
+    if or_number and is_constant(text):
         return text
     path = os.path.expanduser(text.strip().strip('"').replace("\\", "/"))
     return text if "://" in text else folder / path
@@ -45,7 +46,7 @@ def _read(path: Path) -> dict[str, Any]:
     with as_input_errors():
         settings = _known_case(read_toml(path), Scenario.setting_names(), path)
     try:
-        context = {"locate": lambda text: _locate(text, path.parent)}
+        context = {"locate": partial(_locate, folder=path.parent)}
         return Scenario.model_validate(settings, context=context).model_dump(exclude_unset=True)
     except ValidationError as error:
         raise explain(error, path) from None

@@ -1,6 +1,8 @@
 """What all sections of a scenario share."""
 
 import difflib
+import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,13 +10,17 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, mod
 from pydantic_core import PydanticCustomError
 
 
-def _locate(value: Any, info: ValidationInfo) -> Any:
-    """Let the reader of a scenario file place paths relative to that file."""
-    return info.context["locate"](value) if info.context and isinstance(value, str) else value
+def _locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
+    """Let the reader of a scenario file place paths relative to that file. Windows' shells leave ``~`` to us."""
+    if not isinstance(value, str):
+        return value
+    if not value.strip():  # it would stand for the whole folder
+        raise ValueError("Name a file, or remove the setting")
+    return info.context["locate"](value, or_number) if info.context else os.path.expanduser(value)
 
 
-Located = BeforeValidator(_locate)
-File = Annotated[Path, Located]
+File = Annotated[Path, BeforeValidator(_locate)]
+FileOrNumber = Annotated[str | float | Path | None, BeforeValidator(partial(_locate, or_number=True))]
 
 
 class Section(BaseModel):

@@ -1,15 +1,14 @@
 """Settings of the hazard sources."""
 
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
-from cinderfall.scenario.base import Located, Section
+from cinderfall.scenario.base import FileOrNumber, Section
 
 
 class HazardInput(Section):
-    source: Annotated[str | float | Path | None, Located] = None
+    source: FileOrNumber = None
     """A file, or a number with its unit."""
     unit: str | None = None
     """The unit of the source's values, such as `%g` or `ln(g)`. It overrules the file's, with a warning."""

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from geopandas import GeoDataFrame
+from pandas import DataFrame, Series
 from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import File, Section
@@ -12,11 +13,18 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int) else value
 
 
+def _no_plain_frame(value: Any) -> Any:
+    """A list of files would otherwise be made of its column names."""
+    if isinstance(value, DataFrame | Series) and not isinstance(value, GeoDataFrame):
+        raise ValueError("Make it a GeoDataFrame, with a geometry column and a crs")
+    return value
+
+
 Code = Annotated[str, BeforeValidator(_as_text)]
 
 
 class LayerInput(Section):
-    source: GeoDataFrame | File | list[File] | None = None
+    source: Annotated[File | list[File] | GeoDataFrame | None, BeforeValidator(_no_plain_frame)] = None
     """The file; a zip archive, folder or list of the layer's parts; or, in Python, a GeoDataFrame."""
     layer: str | None = None
     """The layer or sheet to read, where there are several. In a layer's name, `*` stands for any letters."""
