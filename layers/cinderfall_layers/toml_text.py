@@ -27,15 +27,23 @@ def _keep_backslashes(found: re.Match[str]) -> str:
     return found[0].replace("\\", "\\\\")
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def parse_toml(text: str) -> dict[str, Any]:
     """Windows paths need no escaping, and a word processor's quotation marks and spaces are accepted."""
-    text = read_text(path)
     first, last = (_STRINGS.sub(_keep_backslashes, each) for each in (text, text.translate(_TYPOGRAPHY)))
     for attempt in (first, text, last):
         try:
             return tomllib.loads(attempt)
         except (ValueError, RecursionError) as error:
             fault = str(error)
+    raise ValueError(fault)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return parse_toml(text)
+    except ValueError as error:
+        fault = str(error)
     place = re.search(r"at line (\d+)", fault)
     line = text.rstrip().split("\n")[: int(place[1]) if place else None][-1].strip()
     raise LayerError(

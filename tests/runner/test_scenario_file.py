@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cinderfall import InputError, Scenario
+from cinderfall.cli.options import parse_overrides
 from cinderfall.runner.scenario_file import load_scenario
 from cinderfall_layers.toml_text import read_toml, toml_value
 
@@ -102,3 +103,21 @@ def test_blank_path_is_not_the_folder(tmp_path, key):
 def test_frame_without_shapes_is_not_a_list_of_files():
     with pytest.raises(InputError, match="Make it a GeoDataFrame"):
         Scenario(facilities=pd.DataFrame({"lon": [127.0], "lat": [37.5]}))
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("[2024]건물.zip", "[2024]건물.zip"),
+        (r'"C:\new\town.shp"', r"C:\new\town.shp"),
+        (r'["east\town.shp", "west\blocks.shp"]', [r"east\town.shp", r"west\blocks.shp"]),
+    ],
+)
+def test_set_takes_paths_as_typed(text, value):
+    assert parse_overrides({}, [f"buildings={text}"]) == {"buildings": value}
+
+
+def test_data_file_without_its_flag(tmp_path):
+    (tmp_path / "town.shp").write_bytes(b"\0\0\x27\x0a\xff")
+    with pytest.raises(InputError, match=r"not a scenario file.*--buildings"):
+        load_scenario(tmp_path / "town.shp")

@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from cinderfall import InputError
+from cinderfall_layers.toml_text import parse_toml
 
 _HAZARDS = {
     "pga": ("Peak ground acceleration", "0.3g"),
@@ -46,10 +46,10 @@ def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dic
         if not (key and equals):
             raise InputError(f"--set {assignment} has no value.", "Write it as in --set fire.tilt_deg=70.")
         overrides[key] = text or None  # the scenario reads numbers and switches from text
-        if text.startswith(("[", "{", '"', "'")):
+        if text[:1] + text[-1:] in ("[]", "{}", '""', "''"):
             try:
-                overrides[key] = tomllib.loads(f"value = {text}")["value"]
-            except tomllib.TOMLDecodeError as error:
+                overrides[key] = parse_toml(f"value = {text}")["value"]
+            except ValueError as error:
                 raise InputError(
                     f"--set {assignment} is not valid: {error}.", "Write it as in TOML."
                 ) from error

@@ -11,7 +11,9 @@ from pydantic import ValidationError
 from cinderfall._errors import InputError
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.scenario import Scenario, explain
+from cinderfall_layers.errors import LayerError
 from cinderfall_layers.hazards.sources import is_constant
+from cinderfall_layers.text import existing_file
 from cinderfall_layers.toml_text import read_toml
 
 _OF_ONE_SOURCE = ("unit", "crs", "encoding", "layer", "sheet", "band", "column", "nodata", "product")
@@ -44,7 +46,16 @@ def _known_case(
 def _read(path: Path) -> dict[str, Any]:
     """The file's settings, checked, with its paths placed relative to it."""
     with as_input_errors():
-        settings = _known_case(read_toml(path), Scenario.setting_names(), path)
+        existing_file(path)
+        try:
+            settings = _known_case(read_toml(path), Scenario.setting_names(), path)
+        except LayerError:
+            if path.suffix.lower() in (".toml", ".txt"):  # Notepad adds the second
+                raise
+            remedy = (
+                "Put a flag such as --buildings or --pga before a data file, and quote a path with spaces."
+            )
+            raise InputError("This is not a scenario file (.toml).", remedy, path) from None
     try:
         context = {"locate": partial(_locate, folder=path.parent)}
         return Scenario.model_validate(settings, context=context).model_dump(exclude_unset=True)
