@@ -170,3 +170,13 @@ def test_table_as_a_korean_spreadsheet_saves_it(tmp_path):
 def test_bad_table(tmp_path, rows, cause):
     with pytest.raises(cinderfall.InputError, match=f"rates.csv: .*{cause}"):
         by_table(tmp_path, f"use,intensity,season,hour,rate\n{rows}\n")
+
+
+def test_settings_of_another_model_are_named():
+    fire = {"brigade_success": 0.5, "hour": 5, "season": "winter", "ignition_k": 2}
+    scenario = cinderfall.Scenario(buildings=row_of_houses([5]), pga="0.3g", fire=fire)
+    unused = [warning for warning in cinderfall.run(scenario).summary["warnings"] if "Not used" in warning]
+    assert unused == [
+        "Not used, because fire.ignition_model is hazus-2009: fire.brigade_success, fire.hour.",
+        "Not used, because fire.ignition_model is hazus-2009: fire.ignition_k.",
+    ]

@@ -89,3 +89,10 @@ def test_a_period_of_the_file(tmp_path, day):
     result = assess(wind={"source": path, "first_day": day, "last_day": day})
     np.testing.assert_allclose(result.facilities["wind_ms"], 12)
     assert result.layer("run_info").set_index("key")["value"]["settings.wind.first_day"] == "2012-08-29"
+
+
+def test_station_settings_without_a_station_file_are_named():
+    result = assess(wind={"source": "20m/s", "station_terrain": "B", "mean": "varying"}, snow="10cm")
+    assert result.summary["warnings"] == [
+        "Not used, because wind.source is not a station file: wind.station_terrain."
+    ]

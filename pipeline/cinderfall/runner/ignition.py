@@ -12,11 +12,14 @@ from cinderfall.fire.intensity import Shaking
 from cinderfall.fire.rate_table import RATE_COLUMNS, rates_by_use, table_ignition_rate
 from cinderfall.runner.context import Run
 from cinderfall.runner.shaking import shaking_at
+from cinderfall.runner.unused import warn_unused
 from cinderfall.scenario.fire import Fire
 from cinderfall_layers.notes import Text
 from cinderfall_layers.tables import read_table
 from cinderfall_layers.values import as_number
 
+TABLE_SETTINGS = ("rate_table", "collapsed_ignition_rate", "resident_success", "brigade_success")
+POWER_LAW_SETTINGS = ("ignition_c", "ignition_k")
 _KOREAN_HEADERS = {"용도": "use", "진도": "intensity", "계절": "season", "시각": "hour", "출화율": "rate"}
 _DOUBTS = {
     "kobayashi-1984": Text(
@@ -121,15 +124,11 @@ def _explain(run: Run, buildings: pd.DataFrame, regression: Regression | None) -
             f"{model} starts fires only in timber buildings, and in those of unknown structure under four storeys.",
             f"{model} 식은 목조 건물과 3층 이하의 구조 미상 건물에서만 출화를 계산합니다.",
         )
-    unused = {
-        "rate_table": fire.rate_table is not None and regression is not None,
-        "ignition_c": fire.ignition_c is not None and model not in POWER_LAWS,
-    }
-    for name in filter(unused.get, unused):
-        log.warn(
-            f"fire.{name} is not used, because fire.ignition_model is {model}.",
-            f"fire.ignition_model이 {model}이므로 fire.{name} 설정은 쓰이지 않았습니다.",
-        )
+    because = Text(f"fire.ignition_model is {model}", f"fire.ignition_model이 {model}이므로")
+    if regression:
+        warn_unused(run, "fire", (*TABLE_SETTINGS, "season", "hour"), because)
+    if model not in POWER_LAWS:
+        warn_unused(run, "fire", POWER_LAW_SETTINGS, because)
 
 
 def ignition_rate(run: Run, buildings: pd.DataFrame) -> np.ndarray:

@@ -9,7 +9,9 @@ import pandas as pd
 
 from cinderfall._errors import InputError
 from cinderfall.runner.context import Run
+from cinderfall.runner.unused import warn_unused
 from cinderfall_layers.hazards.base import Hazard
+from cinderfall_layers.notes import Text
 from cinderfall_layers.weather import StationRecord, is_station_file, read_station
 
 if TYPE_CHECKING:
@@ -17,6 +19,19 @@ if TYPE_CHECKING:
     from cinderfall.fragility.wind import Storm
 
 _SIGNIFICANCE = 0.05
+_PERIOD = ("station", "first_day", "last_day")
+_STATION_SETTINGS = {
+    "snow": _PERIOD,
+    "wind": (
+        *_PERIOD,
+        "station_height_m",
+        "station_terrain",
+        "window_hours",
+        "mean",
+        "mean_minutes",
+        "turbulence",
+    ),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +137,11 @@ def _wind(run: Run, record: StationRecord, entry: dict[str, Any]) -> Hazard:
 def station_hazard(run: Run, kind: str) -> Hazard | None:
     """The station's storm or deepest snow, the same everywhere; None unless the source is a station file."""
     given = getattr(run.scenario, kind)
-    if kind not in ("snow", "wind") or not is_station_file(given.source):
+    if kind not in _STATION_SETTINGS:
+        return None
+    if not is_station_file(given.source):
+        because = Text(f"{kind}.source is not a station file", f"{kind}.source가 관측소 자료가 아니므로")
+        warn_unused(run, kind, _STATION_SETTINGS[kind], because)
         return None
     record = read_station(
         given.source,
