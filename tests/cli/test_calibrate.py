@@ -1,3 +1,5 @@
+import shlex
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -115,3 +117,24 @@ def test_bad_arguments(cli, tmp_path, arguments, cause):
 def test_bad_zones(cli, tmp_path, text, cause):
     outcome = cli("calibrate", "ignition", "--zones", zones(tmp_path, text), "--out", tmp_path)
     assert (outcome.code, cause in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        ("ignition_model=zhao-2006", "ignition_area_m2=100000"),
+        ("ignition_model=pga-power", "ignition_c=20", "ignition_k=2"),
+        ("ignition_model=use-table", "rate_table=my rates.csv", "brigade_success=0.5"),
+    ],
+)
+def test_the_printed_flags_carry_the_whole_model(cli, tmp_path, monkeypatch, model):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my rates.csv").write_text("intensity,rate\n4,0.001\n")
+    given = [word for setting in model for word in ("--set", f"fire.{setting}")]
+    outcome = cli(
+        "calibrate", "ignition", *TOWN, *given, "--fires", 300, "--prior-fires", 0.01, "--out", "fit"
+    )
+    flags = dict(pair.split("=") for pair in shlex.split(outcome.out.splitlines()[-1])[1::2])
+    fire = {key.removeprefix("fire."): value for key, value in flags.items()}
+    result = cinderfall.run(cinderfall.Scenario(buildings=TOWN[1], pga=TOWN[3], fire=fire))
+    assert result.summary["fire"]["expected_ignitions"] == pytest.approx(300, rel=0.03)

@@ -67,7 +67,8 @@ def _report(scenario: "Scenario", found: "Calibration", name: str, level: float)
     print("\n".join(lines))
     for warning in found.warnings:
         print(f"Warning: {warning.say(scenario.lang)}")
-    flags = " ".join(f"--set {key}={value}" for key, value in fitted.items() if value is not None)
+    pairs = (f"{key}={value}" for key, value in fitted.items() if value is not None)
+    flags = " ".join(f'--set "{pair}"' if " " in pair else f"--set {pair}" for pair in pairs)
     print(f"Wrote {folder / name}.toml, a scenario with these settings. For any other run, add:\n  {flags}")
 
 

@@ -19,11 +19,12 @@ from cinderfall.runner.clustering import link_buildings
 from cinderfall.runner.context import Progress, Run
 from cinderfall.runner.executor import Executor
 from cinderfall.runner.fire_classes import classify_buildings
-from cinderfall.runner.ignition import chosen_regression, ignition_rate
+from cinderfall.runner.ignition import POWER_LAW_SETTINGS, TABLE_SETTINGS, chosen_regression, ignition_rate
 from cinderfall.runner.pipeline import prepare
 from cinderfall.runner.shaking import run_damage, shaking_at
 from cinderfall.runner.spread import some_links, spread_everywhere
 from cinderfall.runner.stock import Stock
+from cinderfall.runner.unused import changed_settings
 from cinderfall.runner.zones import grid_zones
 from cinderfall.scenario import Scenario
 from cinderfall_layers.geometry import clean_shapes, representative_xy
@@ -181,7 +182,10 @@ def calibrate_ignition(
         f"{model} expects {expected:.4g}: a ratio of {observed / expected:.4g}, before the prior draws it towards 1.",
     ]
     factor = scale_factor(observed, expected, prior_fires, level)
-    return Calibration({"fire.ignition_factor": factor}, evidence, warnings, {"fire.ignition_model": model})
+    # The factor is on the model as it was set, so those settings must go wherever the factor goes.
+    shaping = ("ignition_area_m2", *POWER_LAW_SETTINGS, *TABLE_SETTINGS)
+    choices = {"fire.ignition_model": model} | changed_settings(scenario, "fire", shaping)
+    return Calibration({"fire.ignition_factor": factor}, evidence, warnings, choices)
 
 
 def simulated_cells(run: Run, stock: Stock, hours: float) -> pd.DataFrame:
