@@ -87,3 +87,15 @@ def test_curves_that_match_nothing_are_not_silent(tmp_path, cli):
 def test_two_spellings_of_one_type_are_refused(tmp_path):
     with pytest.raises(cinderfall.InputError, match="two ash curves for 10-single-09"):
         assess(tmp_path, TABLE + "10-single-9,ash,mm,50,0.4,,,,,\n", ["shed"], ash="9cm")
+
+
+def test_curves_are_checked_and_their_disuse_is_told_without_facilities(tmp_path):
+    def warnings(**hazard):
+        scenario = cinderfall.Scenario(buildings=row_of_houses([5]), curves=tmp_path / "curves.csv", **hazard)
+        return " ".join(cinderfall.run(scenario).summary["warnings"])
+
+    with pytest.raises(cinderfall.InputError, match="does not exist"):
+        warnings(pga="0.3g")
+    (tmp_path / "curves.csv").write_text(TABLE, "utf-8")
+    assert "None of your curves was used" in warnings(pga="0.3g")
+    assert "None of your curves was used" not in warnings(ash="100mm")

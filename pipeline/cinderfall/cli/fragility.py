@@ -52,7 +52,7 @@ def _own_curves(scenario: "Scenario") -> dict[tuple[str, str], "Curve"]:
 
 
 def _named(hazard: str, names: list[str], scenario: "Scenario") -> list["Curve"]:
-    """As in a run, the user's own curve comes before the built-in one."""
+    """The user's own curve comes before the built-in one."""
     import pandas as pd
 
     from cinderfall.fragility import curve

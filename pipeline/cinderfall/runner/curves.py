@@ -165,9 +165,16 @@ def apply_curves(run: Run, facilities: pd.DataFrame) -> None:
             x = facilities[intensity].to_numpy()[rows]
             p_fail[rows] = use_curve(run, curves[hazard, names[code]], x, show=rank < MOST_SHOWN)
         facilities[result] = p_fail
-    if "own_curves" not in run.summary:
+    warn_if_none_used(run)
+
+
+def warn_if_none_used(run: Run) -> None:
+    """For the last stage that could have used one of the user's curves."""
+    if (curves := own_curves(run)) and "own_curves" not in run.summary:
         offered = ", ".join(f"{name} ({hazard})" for hazard, name in list(curves)[:5])
         run.log.warn(
-            f"None of your curves was used: no facility_type and hazard of this run match them. They begin {offered}.",
-            f"사용자 곡선과 일치하는 facility_type과 재해가 없어 하나도 쓰지 않았습니다. 곡선: {offered}",
+            "None of your curves was used: they serve facilities and roofs, and no type and hazard of this run "
+            f"match them. They begin {offered}.",
+            "사용자 곡선은 시설과 지붕에만 적용되는데, 일치하는 유형과 재해가 없어 하나도 쓰지 않았습니다. "
+            f"곡선: {offered}",
         )
