@@ -97,3 +97,18 @@ def test_faults_are_named(tmp_path, text, cause):
 def test_a_limit_state_that_is_not_there(tmp_path):
     with pytest.raises(LayerError, match="one of moderate, complete"):
         read(tmp_path, NRML, limit_state="slight")
+
+
+@pytest.mark.parametrize(
+    ("columns", "severe", "mild"),
+    [
+        ("median,dispersion", ["0.9,0.6"], ["0.2,0.6"]),
+        ("shape,scale,location", ["0.2,0.5,0.3"], ["0,0.1,0.4"]),
+        ("intensity,p_fail", ["0.1,0", "0.5,0.1"], ["0.1,0.1", "0.5,0.4"]),
+    ],
+)
+def test_failure_is_the_most_severe_state_in_any_order_of_rows(tmp_path, columns, severe, mild):
+    rows = [f"silo,pga,g,complete,{row}" for row in severe] + [f"silo,pga,g,slight,{row}" for row in mild]
+    for order in (rows, rows[::-1]):
+        text = "\n".join([f"facility_type,hazard,unit,limit_state,{columns}", *order])
+        assert [curve.limit_state for curve in read(tmp_path, text).curves] == ["complete"]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cinderfall_layers.curves.nrml import read_nrml
-from cinderfall_layers.curves.stored import StoredCurve
+from cinderfall_layers.curves.stored import StoredCurve, strength
 from cinderfall_layers.curves.table import read_curve_table
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.notes import Text
@@ -24,7 +24,7 @@ class CurveFile:
 
 
 def _failure_state(states: list[StoredCurve], wanted: str | None, path: Path) -> StoredCurve:
-    """The wanted limit state, or else the last. A curve that names none is taken as it is."""
+    """The wanted limit state, or else the last and most severe. A curve that names none is taken as it is."""
     names = [name_key(curve.limit_state) for curve in states]
     place = f"The {states[0].hazard} curve for {states[0].name}"
     if len(set(names)) < len(names):
@@ -54,6 +54,8 @@ def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str |
     states: dict[tuple[str, str], list[StoredCurve]] = {}
     for curve in found:
         states.setdefault((curve.name, curve.hazard), []).append(curve)
+    for group in states.values():
+        group.sort(key=strength)
     curves = tuple(_failure_state(group, limit_state, path) for group in states.values())
 
     warnings = []
@@ -68,11 +70,11 @@ def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str |
     if limit_state is None and (
         taken := ", ".join(sorted({g[-1].limit_state for g in states.values() if g[1:]}))
     ):
-        en = f"Failure is the last limit state in {path.name}: {taken}. Set curves.limit_state to choose another."
+        en = f"Failure is the most severe limit state in {path.name}: {taken}. Set curves.limit_state to choose another."
         warnings.append(
             Text(
                 en,
-                f"{path.name}의 마지막 한계상태({taken})를 파괴로 보았습니다. curves.limit_state로 바꿀 수 있습니다.",
+                f"{path.name}의 가장 심한 한계상태({taken})를 파괴로 보았습니다. curves.limit_state로 바꿀 수 있습니다.",
             )
         )
     return CurveFile(path, curves, tuple(warnings))

@@ -64,7 +64,7 @@ def _curves(
 
 
 def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str]]:
-    """The curves, mildest limit state first, and the intensity measure of each function that was passed over."""
+    """The curves, and the intensity measure of each function that was passed over."""
     declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", first_bytes(path, 200), re.IGNORECASE)
     text = read_text(path, declared[1].decode() if declared else None)
     try:
@@ -73,7 +73,6 @@ def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str
         raise LayerError(
             f"This is not plain, valid XML ({error}).", "Give an NRML fragility model.", path
         ) from error
-    order = (root.findtext(".//{*}limitStates") or "").replace(",", " ").split()
     curves, skipped = [], []
     for function in (*root.iterfind(".//{*}fragilityFunction"), *root.iterfind(".//{*}ffs")):
         levels = next((child for child in function if child.tag.endswith(("imls", "IML"))), Element("imls"))
@@ -82,4 +81,4 @@ def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str
             curves += _curves(function, levels, hazard, unit, path)
         else:
             skipped.append(measure)
-    return sorted(curves, key=lambda c: order.index(c.limit_state) if c.limit_state in order else -1), skipped
+    return curves, skipped

@@ -37,6 +37,23 @@ class StoredCurve:
     no_damage_limit: float = 0.0
 
 
+def strength(curve: StoredCurve) -> tuple[float, float]:
+    """Orders one type's limit states from mildest to most severe, by the intensity at which half reach them.
+
+    Tables that pass one half at the same point, or never, are told apart by their probabilities.
+    """
+    if curve.model == "table":
+        x, p = curve.parameters
+        half = next((at for at, chance in zip(x, p, strict=True) if chance >= 0.5), math.inf)
+        return half * curve.unit_size, -sum(p)
+    if curve.model == "lognormal":
+        return curve.parameters[0] * curve.unit_size, 0.0
+    shape, scale, location = curve.parameters
+    gumbel = -math.log(math.log(2))
+    reduced = math.expm1(min(shape * gumbel, 700)) / shape if shape else gumbel
+    return (location + scale * reduced) * curve.unit_size, 0.0
+
+
 def type_key(name: str) -> str:
     """A type without its case and spaces. Punctuation stays, since H:1-2 is not H:12."""
     return "".join(unicodedata.normalize("NFKC", name).split()).casefold()
