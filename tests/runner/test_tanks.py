@@ -17,7 +17,7 @@ from cinderfall.runner.executor import Executor
 from cinderfall.runner.pipeline import compute
 from cinderfall.runner.tank_rows import parse_courses
 from cinderfall.scenario.tanks import Tanks
-from tests.support import EAST, NORTH, layer, write_raster
+from tests.support import EAST, NORTH, layer, row_of_houses, write_raster
 
 SIZES = {
     "diameter_m": 25,
@@ -188,3 +188,11 @@ def test_a_tank_with_the_users_own_curve_is_neither_analysed_nor_marked(analysed
     )
     np.testing.assert_allclose(result.facilities["p_fail_quake"], 0.5)
     assert not analysed and "tank_curve" not in result.summary["facilities"]["assumed"]
+
+
+def test_tanks_left_out_for_want_of_a_pga_are_counted():
+    result = cinderfall.run(
+        Scenario(buildings=row_of_houses([5]), facilities=estate(a={}, b={}), pgv="40cm/s")
+    )
+    assert "p_fail_quake" not in result.facilities
+    assert any("need PGA and not PGV: 2." in warning for warning in result.summary["warnings"])
