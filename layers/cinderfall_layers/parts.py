@@ -75,7 +75,7 @@ def _parquet_part(dataset: Dataset, layer: str) -> Part:
         names = [field.name for field in own]
         rows: Slice = ParquetSlice(dataset.address, geometry, tuple(names), 0, n_rows)
         if not is_wkb:
-            rows = FrameSlice(gpd.read_parquet(stream, columns=[*names, geometry]))
+            rows = FrameSlice.of(gpd.read_parquet(stream, columns=[*names, geometry]))
     bounds = tuple(box) if len(box) == 4 else total_bounds(feature_bounds(rows))
     return Part(dataset, layer, pa.schema(own), n_rows, details.get("crs", "EPSG:4326"), bounds, rows)
 

@@ -3,7 +3,7 @@
 import codecs
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -24,6 +24,7 @@ from cinderfall_layers.geometry import decode_shapes
 BATCH_ROWS = 32_768
 BYTES_AS_TEXT = "ISO-8859-1"
 _CURVED = range(7, 13)  # WKB types; a collection (7) may hold curves
+_PLAIN_TYPES = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary(), pa.float16(): pa.float32()}
 
 
 @dataclass(frozen=True)
@@ -73,10 +74,17 @@ def mend_text(data: bytes, encoding: str = "utf-8") -> str:
     return data.decode(encoding, "replace")
 
 
+def _plain_type(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Without the types that GDAL cannot write, or Arrow cannot compute with."""
+    if isinstance(column.type, pa.BaseExtensionType):  # JSON text, for one
+        column = column.cast(column.type.storage_type)
+    return column.cast(_PLAIN_TYPES[column.type]) if column.type in _PLAIN_TYPES else column
+
+
 def _valid_text(table: pa.Table, recode: str | None = None) -> pa.Table:
     """``recode`` is the real encoding of a table that was read as ``BYTES_AS_TEXT``."""
     for position, column in enumerate(table.columns):
-        name = table.column_names[position]
+        name, column = table.column_names[position], _plain_type(column)
         if recode:
             name = mend_text(name.encode(BYTES_AS_TEXT), recode)
         if column.type in (pa.string(), pa.large_string()) and (recode or not _is_valid(column)):
@@ -225,26 +233,43 @@ class HeldSlice:
 class FrameSlice:
     """Rows of a GeoDataFrame."""
 
-    frame: gpd.GeoDataFrame
+    columns: pa.Table
+    shapes: np.ndarray
+
+    @classmethod
+    def of(cls, frame: gpd.GeoDataFrame) -> "FrameSlice":
+        """Columns get their types from all rows, so that every slice has the same. A named index is a column."""
+        own = [(name, column) for name, column in frame.items() if name != frame.active_geometry_name]
+        own += [
+            (name, pd.Series(frame.index.get_level_values(level)))
+            for level, name in enumerate(frame.index.names)
+            if name is not None and name not in frame
+        ]
+        columns = pa.table([_arrow(column) for _, column in own], names=[str(name) for name, _ in own])
+        return cls(columns, frame.geometry.to_numpy())
 
     def split(self, rows: int) -> list["FrameSlice"]:
+        # A view of the columns would be sent to a worker with all their rows.
+        take = self.columns.take if self.columns.num_columns else lambda rows: self.columns
         return [
-            FrameSlice(self.frame.iloc[start : start + n]) for start, n in _ranges(0, len(self.frame), rows)
+            FrameSlice(take(np.arange(start, start + n)), self.shapes[start : start + n])
+            for start, n in _ranges(0, len(self.shapes), rows)
         ]
 
     def batches(self) -> Iterator[Batch]:
-        own = pd.DataFrame(self.frame).drop(columns=self.frame.geometry.name)
-        table = pa.table([_arrow(column) for _, column in own.items()], names=[str(name) for name in own])
-        for start in range(0, len(self.frame), BATCH_ROWS):
-            shapes = self.frame.geometry.to_numpy()[start : start + BATCH_ROWS]
-            yield Batch(table.slice(start, BATCH_ROWS), pa.array(shapely.to_wkb(shapes), pa.binary()))
+        for start, n in _ranges(0, len(self.shapes), BATCH_ROWS):
+            wkb = pa.array(shapely.to_wkb(self.shapes[start : start + n]), pa.binary())
+            yield Batch(self.columns.slice(start, n), wkb)
 
 
 def _arrow(column: pd.Series) -> pa.Array:
-    try:
-        return pa.array(column)
-    except (pa.ArrowException, TypeError, OverflowError):  # mixed Python objects
-        return pa.array(column.astype("str"))
+    """What no map layer can hold, such as mixed objects, periods or the bins of ``pd.cut``, becomes text."""
+    with suppress(pa.ArrowException, TypeError, OverflowError):
+        array = pa.array(column)
+        kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
+        if not (isinstance(kind, pa.BaseExtensionType) or pa.types.is_duration(kind)):
+            return _plain_type(array)
+    return pa.array(column.astype("str"))
 
 
 @dataclass(frozen=True)

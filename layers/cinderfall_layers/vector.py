@@ -92,9 +92,8 @@ def _from_frame(frame: gpd.GeoDataFrame, role: str, crs: str | int | None) -> Ve
         raise LayerError("The frame has no geometry column.", "Call set_geometry on it.", name)
     if frame.empty:
         raise _empty(name)
-    columns = tuple(str(column) for column in frame if column != frame.geometry.name)
-    bounds = tuple(frame.total_bounds)
-    rows = Conformed(FrameSlice(frame), name, _max_vertices(role))
+    held, bounds = FrameSlice.of(frame), tuple(frame.total_bounds)
+    columns, rows = tuple(held.columns.column_names), Conformed(held, name, _max_vertices(role))
     return VectorSource(
         name, role, layer_crs(crs or frame.crs, role, bounds, name), columns, len(frame), bounds, (rows,)
     )

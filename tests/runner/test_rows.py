@@ -5,10 +5,13 @@ from contextlib import closing
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
 import shapely
 
 import cinderfall
+from cinderfall.runner.executor import Executor
 from tests.support import layer, row_of_houses
 
 
@@ -125,3 +128,24 @@ def test_one_municipality_of_a_province():
     assert result.summary["buildings"]["left_out"] == 2
     with pytest.raises(cinderfall.InputError, match="one of 11680, 11650"):
         assess({"source": town, "within": ["11680", "26"]})
+
+
+def test_a_notebooks_columns_are_written_whatever_the_slices(tmp_path, monkeypatch):
+    monkeypatch.setattr(Executor, "slice_rows", 2)
+    town = row_of_houses(
+        [1, 1, 1],
+        building_id=list("abcd"),
+        floors=np.array([1, 2, 3, 4], "float16"),
+        band=pd.cut([1, 1, 5, 5], [0, 2, 9]),
+        month=pd.period_range("2020-01", periods=4, freq="M"),
+        late=pd.Series([None, None, 3, 4], dtype=object),
+        mixed=[1, 2, "x", "y"],
+        view=pd.array(list("가나다라"), pd.ArrowDtype(pa.string_view())),
+    )
+    assess(town.set_index("building_id")).write(tmp_path)
+    last = gpd.read_file(tmp_path / "risk.gpkg", layer="buildings").iloc[-1]
+    wanted = {
+        "building_id": "d", "floor_area_m2": 400, "band": "(2, 9]", "month": "2020-04", "late": 4, "mixed": "y",
+        "view": "라",
+    }  # fmt: skip
+    assert last[list(wanted)].to_dict() == wanted
