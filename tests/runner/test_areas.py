@@ -196,3 +196,12 @@ def test_a_cell_that_is_mostly_off_the_map_is_not_ranked_as_safe(tmp_path):
     assert (
         grid["burnt_per_ha_6h"].notna().tolist() == grid["fire_rank"].notna().tolist() == [True, False, False]
     )
+
+
+def test_a_shed_that_is_in_two_totals_is_said_to_be():
+    result = assess(row_of_houses([5], use=["21101", "01001"]), ash="2000mm")
+    cell = result.grid.iloc[0]
+    assert cell[["expected_roof_collapses", "expected_failures_ash"]].tolist() == pytest.approx(
+        [2, 1], abs=0.01
+    )
+    assert any("both as a roof and as a facility" in note for note in result.summary["assumptions"])

@@ -77,6 +77,13 @@ def _ash(run: Run, frame: pd.DataFrame) -> None:
         "Greenhouses and sheds collapse at twice their design load. Tanks have no ash model.",
         "온실과 축사는 설계하중의 2배에서 붕괴한다고 보았습니다. 탱크에는 화산재 모델이 없습니다.",
     )
+    if "roofs" in run.summary:
+        run.log.assume(
+            "Under ash, a greenhouse or shed that is also among the buildings counts both as a roof and as a "
+            "facility, so do not add those two totals or their losses.",
+            "건물 자료에도 들어 있는 온실과 축사는 화산재 피해에서 지붕과 시설 양쪽에 집계되므로, 두 합계나 손실액을 "
+            "더하지 마십시오.",
+        )
 
 
 def _snow(run: Run, frame: pd.DataFrame) -> None:
