@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyogrio
 
-from cinderfall_layers.datasets import GEOPARQUET, GIVE_A_LAYER, SHAPEFILE, Dataset
+from cinderfall_layers.datasets import GEOPACKAGE, GEOPARQUET, GIVE_A_LAYER, SHAPEFILE, Dataset
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.slices import (
     BYTES_AS_TEXT,
@@ -80,7 +80,19 @@ def _parquet_part(dataset: Dataset, layer: str) -> Part:
     return Part(dataset, layer, pa.schema(own), n_rows, details.get("crs", "EPSG:4326"), bounds, rows)
 
 
-def _gdal_part(dataset: Dataset, layer: str, address: str) -> Part:
+def _has_own_key(address: str, info: dict[str, Any]) -> bool:
+    """Whether a GeoPackage's primary key says more than the row's number, which the results have too."""
+    if info["fid_column"].lower() != "fid":
+        return bool(info["fid_column"])
+    table = info["layer_name"].replace('"', '""')
+    query = (
+        f'SELECT (SELECT min(fid) FROM "{table}") + 0 AS first, (SELECT max(fid) FROM "{table}") + 0 AS last'
+    )
+    ends = pyogrio.read_arrow(address, sql=query)[1].to_pylist()
+    return ends != [{"first": 1, "last": info["features"]}]
+
+
+def _gdal_part(dataset: Dataset, layer: str, address: str, alone: bool = True) -> Part:
     encoding = recode = None
     if dataset.kind == SHAPEFILE:
         encoding = dataset.encoding.upper()
@@ -95,7 +107,8 @@ def _gdal_part(dataset: Dataset, layer: str, address: str) -> Part:
             "Save its .prj file as UTF-8, or remove that file and name the system in the crs setting.",
             dataset.name,
         ) from error
-    rows = FileSlice(dataset.name, address, info["layer_name"], encoding, recode, 0, info["features"])
+    keyed = alone and dataset.kind == GEOPACKAGE and _has_own_key(address, info)  # each part has its own
+    rows = FileSlice(dataset.name, address, info["layer_name"], encoding, recode, 0, info["features"], keyed)
     bounds = tuple(info["total_bounds"] or (np.nan,) * 4)
     return Part(dataset, layer, rows.schema(), rows.count, info["crs"], bounds, rows)
 
@@ -122,13 +135,13 @@ def layer_names(dataset: Dataset) -> list[str]:
         return [name for name, shape in pyogrio.list_layers(dataset.address) if shape is not None]
 
 
-def _open_part(dataset: Dataset, layer: str) -> Part:
+def _open_part(dataset: Dataset, layer: str, alone: bool) -> Part:
     with damage_explained(dataset.name), warnings.catch_warnings(action="ignore"):
         if dataset.kind == GEOPARQUET:
             return _parquet_part(dataset, layer)
         if dataset.content is not None:
             return _recoded_part(dataset, layer, dataset.content)
-        return _gdal_part(dataset, layer, dataset.address)
+        return _gdal_part(dataset, layer, dataset.address, alone)
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -152,7 +165,7 @@ def choose_parts(datasets: Sequence[Dataset], role: str, wanted: str | None, nam
         raise ManyLayersError(
             f"The file holds the layers {_listed([layer for _, layer in layers])}.", remedy, name
         )
-    parts = [_open_part(dataset, layer) for dataset, layer in chosen]
+    parts = [_open_part(dataset, layer, len(chosen) == 1) for dataset, layer in chosen]
     parts = [part for part in parts if part.n_rows] or parts[:1]
     if len({frozenset(map(str.casefold, part.schema.names)) for part in parts}) > 1:
         listed = _listed([part.layer for part in parts])

@@ -3,7 +3,7 @@
 import codecs
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -116,7 +116,10 @@ def _has_curves(wkb: pa.Array) -> bool:
 
 @dataclass(frozen=True)
 class FileSlice:
-    """Rows of a layer that GDAL reads. ``encoding`` is given for a shapefile, and only for one."""
+    """Rows of a layer that GDAL reads. ``encoding`` is given for a shapefile, and only for one.
+
+    With ``keyed``, the feature id is one of the user's columns.
+    """
 
     name: str
     address: str
@@ -125,6 +128,7 @@ class FileSlice:
     recode: str | None
     start: int
     count: int
+    keyed: bool = False
 
     def split(self, rows: int) -> list["FileSlice"]:
         return [replace(self, start=start, count=n) for start, n in _ranges(self.start, self.count, rows)]
@@ -132,24 +136,26 @@ class FileSlice:
     @contextmanager
     def open(self) -> Iterator[pa.RecordBatchReader]:
         """Batches of the feature id, the columns and the geometry, in that order."""
-        with (
-            damage_explained(self.name),
-            pyogrio.open_arrow(
-                self.address,
-                layer=self.layer,
-                encoding=self.encoding,
-                skip_features=self.start,
-                batch_size=BATCH_ROWS,
-                return_fids=True,
-                use_pyarrow=True,
-            ) as (_, reader),
-        ):
+        with damage_explained(self.name), ExitStack() as stack:
+            with warnings.catch_warnings(action="ignore"):  # that M values are dropped, and the like
+                opened = pyogrio.open_arrow(
+                    self.address,
+                    layer=self.layer,
+                    encoding=self.encoding,
+                    skip_features=self.start,
+                    batch_size=BATCH_ROWS,
+                    return_fids=True,
+                    use_pyarrow=True,
+                )
+                _, reader = stack.enter_context(opened)
             yield reader
+
+    def _own(self, table: pa.Table) -> pa.Table:
+        return _valid_text(table.select(range(0 if self.keyed else 1, table.num_columns - 1)), self.recode)
 
     def schema(self) -> pa.Schema:
         with self.open() as reader:
-            empty = reader.schema.empty_table()
-        return _valid_text(empty.select(range(1, empty.num_columns - 1)), self.recode).schema
+            return self._own(reader.schema.empty_table()).schema
 
     def batches(self) -> Iterator[Batch]:
         position, end = self.start, self.start + self.count
@@ -158,12 +164,11 @@ class FileSlice:
                 # The ids of a shapefile are its positions, with gaps where rows are marked as deleted.
                 n_rows = int(np.searchsorted(batch[0], end)) if self.encoding else end - position
                 table = pa.Table.from_batches([batch.slice(0, n_rows)])
-                last = table.num_columns - 1
-                wkb = table[last].combine_chunks().cast(pa.binary())
+                wkb = table[table.num_columns - 1].combine_chunks().cast(pa.binary())
                 if _has_curves(wkb):
                     wkb = self._straightened(table[0].to_numpy())
                 if len(table):
-                    yield Batch(_valid_text(table.select(range(1, last)), self.recode), wkb)
+                    yield Batch(self._own(table), wkb)
                 if (position := position + len(table)) == end or len(table) < len(batch):
                     return
         if not self.encoding:

@@ -149,3 +149,11 @@ def test_a_notebooks_columns_are_written_whatever_the_slices(tmp_path, monkeypat
         "view": "라",
     }  # fmt: skip
     assert last[list(wanted)].to_dict() == wanted
+
+
+@pytest.mark.parametrize(("key", "kept_as"), [("fid", "fid_input"), ("OBJECTID", "OBJECTID")])
+def test_primary_key_of_a_geopackage_survives(tmp_path, key, kept_as):
+    row_of_houses([1, 1], **{key: [5, 8, 70]}).to_file(tmp_path / "a.gpkg", layer='가 "b"', FID=key)
+    assert assess(tmp_path / "a.gpkg").buildings[kept_as].tolist() == [5, 8, 70]
+    row_of_houses([1, 1]).to_file(tmp_path / "b.gpkg")
+    assert "fid_input" not in assess(tmp_path / "b.gpkg").buildings
