@@ -44,7 +44,7 @@ def _defaults(section: str, given: Sequence[str]) -> Iterator[str]:
     """The section's other settings, commented out. Those without a default are in the manual."""
     kind: Any = Scenario.model_fields[section].annotation
     if section == "buildings" and "within" not in given:
-        yield from ("", *_comment(kind.model_fields["within"].description), '# within = "11680"')
+        yield from ("", *_comment(kind.model_fields["within"].description), '# For example: within = "11680"')
     for name, field in kind.model_fields.items():
         default = field.get_default(call_default_factory=True)
         if name not in given and default not in (None, {}) and not isinstance(default, Section):
