@@ -101,7 +101,7 @@ def _lattice(bounds: tuple[float, ...], crs: CRS) -> tuple[np.ndarray, np.ndarra
 def korean_systems(bounds: tuple[float, ...]) -> dict[str, str]:
     """The usual systems that would put these coordinates in Korea, each with where."""
     fits = {}
-    for code in _KOREAN_EPSG:
+    for code in (4326,) if np.abs(bounds).max() <= 360 else _KOREAN_EPSG:  # as metres, they lie in the sea
         lon, lat = _lattice(bounds, CRS.from_epsg(code))
         if _in_korea(lon, lat):
             fits[f"EPSG:{code}"] = f"at {lat[4]:.3f} N, {lon[4]:.3f} E"

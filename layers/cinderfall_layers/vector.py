@@ -114,6 +114,23 @@ def _without_copies(parts: list[Part]) -> tuple[list[Part], list[Text]]:
     return list(kept.values()), warnings
 
 
+def _overruled(part: Part, system: CRS, role: str) -> list[Text]:
+    """A warning where the file states a system that puts it elsewhere than the setting's."""
+    corner = np.array(part.bounds[:1]), np.array(part.bounds[1:2])
+    try:
+        own = layer_crs(part.crs, role, part.bounds, part.layer)
+        if np.allclose(transform_xy(*corner, own, system), corner, rtol=1e-7, equal_nan=True):
+            return []
+    except LayerError:
+        return []
+    return [
+        Text(
+            f"{part.layer} is in {own.name} by its own account, but was read in {system.name} as {role}.crs says.",
+            f"{part.layer} 자체의 좌표계는 {own.name}이지만 {role}.crs에 따라 {system.name}(으)로 읽었습니다.",
+        )
+    ]
+
+
 def _from_parts(parts: list[Part], name: str, role: str, crs: str | int | None) -> VectorSource:
     parts, warnings = _without_copies(parts)
     if not parts[0].n_rows:
@@ -128,7 +145,7 @@ def _from_parts(parts: list[Part], name: str, role: str, crs: str | int | None) 
             np.take(part.bounds, [0, 0, 2, 2]), np.take(part.bounds, [1, 3, 1, 3]), system, systems[0]
         )
         boxes.append([x.min(), y.min(), x.max(), y.max()])
-        warnings += part.dataset.warnings
+        warnings += [*part.dataset.warnings, *(_overruled(part, system, role) if crs else ())]
     formats = dict.fromkeys(f"{part.dataset.kind} ({part.dataset.encoding.upper()})" for part in parts)
     return VectorSource(
         name,

@@ -157,3 +157,12 @@ def test_primary_key_of_a_geopackage_survives(tmp_path, key, kept_as):
     assert assess(tmp_path / "a.gpkg").buildings[kept_as].tolist() == [5, 8, 70]
     row_of_houses([1, 1]).to_file(tmp_path / "b.gpkg")
     assert "fid_input" not in assess(tmp_path / "b.gpkg").buildings
+
+
+def test_degrees_labelled_as_metres_are_refused_until_the_system_is_given(tmp_path):
+    row_of_houses([1]).to_crs(4326).set_crs(5186, allow_override=True).to_file(path := tmp_path / "a.gpkg")
+    with pytest.raises(cinderfall.InputError, match=r"buildings\.crs=EPSG:4326"):
+        assess(path)
+    result = assess({"source": path, "crs": 4326})
+    assert result.buildings["footprint_m2"].tolist() == pytest.approx([100, 100])
+    assert any("by its own account" in warning for warning in result.summary["warnings"])

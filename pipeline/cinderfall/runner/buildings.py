@@ -15,6 +15,7 @@ from cinderfall_layers.registers.attributes import not_understood
 from cinderfall_layers.registers.products import Product, detect_product
 from cinderfall_layers.vector import VectorSource, open_vector
 
+_LEAST_M2 = 0.01
 _TOO_LARGE = Text(
     "floor area is far more than the footprint holds", "연면적이 도형과 층수에 비해 지나치게 큼"
 )
@@ -43,6 +44,16 @@ def open_buildings(scenario: Scenario) -> VectorSource | None:
             raise InputError("The register table has no shapes to join to.", "Give --buildings too.")
         return None
     return open_vector(given.source, "buildings", layer=given.layer, crs=given.crs, encoding=given.encoding)
+
+
+def _check_sizes(frame: pd.DataFrame, source: VectorSource) -> None:
+    """QGIS's "Set layer CRS" relabels degrees as metres, and a whole city then fits in a doormat."""
+    if (typical := np.median(frame["footprint_m2"].to_numpy()[:: len(frame) // 1000 + 1])) < _LEAST_M2:
+        raise InputError(
+            f"In {source.crs.name}, a typical footprint measures {typical:.1g} m², so that system is wrong.",
+            "If the coordinates are longitude and latitude, use --set buildings.crs=EPSG:4326.",
+            source.name,
+        )
 
 
 def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product) -> None:
@@ -163,6 +174,7 @@ def load_buildings(run: Run, source: VectorSource) -> Stock:
         source.columns, settings.columns, source.name, name=settings.product, own_codes=settings.codes
     )
     stock = read_stock(run, source, product)
+    _check_sizes(stock.frame, source)
     run.summary["buildings"] |= {"product": product.name, "columns": {**product.tags, **product.columns}}
     _warn_of_misread_columns(run, stock.frame, product)
     _keep_within(run, stock, source.name)
