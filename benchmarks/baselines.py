@@ -1,4 +1,4 @@
-"""What a run is measured against: ``python -m benchmarks.baselines floor|recipe SOURCE FOLDER``."""
+"""What a run is measured against: ``python -m benchmarks.baselines floor|bare|recipe SOURCE FOLDER``."""
 
 import sys
 from pathlib import Path
@@ -14,6 +14,16 @@ def floor(source: str, folder: str) -> None:
     rng = np.random.default_rng(0)
     buildings = buildings.assign(**{f"column_{k}": rng.random(len(buildings)) for k in range(20)})
     pyogrio.write_dataframe(buildings, Path(folder, "floor.gpkg"), use_arrow=True)
+
+
+def bare_floor(source: str, folder: str) -> None:
+    """The same through Arrow tables alone: the shapes pass as bytes and are never looked at."""
+    meta, table = pyogrio.read_arrow(source)
+    rng = np.random.default_rng(0)
+    for k in range(20):
+        table = table.append_column(f"column_{k}", [rng.random(len(table))])
+    layer = {name: meta[name] for name in ("geometry_name", "geometry_type", "crs")}
+    pyogrio.write_arrow(table, Path(folder, "floor.gpkg"), **layer)
 
 
 def buffer_and_join(shapes: gpd.GeoSeries, limit_m: np.ndarray) -> np.ndarray:
@@ -39,4 +49,4 @@ def recipe(source: str, folder: str) -> None:
 
 
 if __name__ == "__main__":
-    {"floor": floor, "recipe": recipe}[sys.argv[1]](*sys.argv[2:])
+    {"floor": floor, "bare": bare_floor, "recipe": recipe}[sys.argv[1]](*sys.argv[2:])

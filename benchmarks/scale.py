@@ -108,6 +108,7 @@ def measure_size(folder: Path, n: int) -> tuple[Measure, Measure]:
 
     repeats = 3 if n <= CITY else 2 if n <= METROPOLIS else 1
     floor = best("floor", repeats, "-m", "benchmarks.baselines", "floor", source)
+    best("floor without geometry objects", repeats, "-m", "benchmarks.baselines", "bare", source)
     if n <= METROPOLIS:
         best("plain GeoPandas (clusters only)", 1, "-m", "benchmarks.baselines", "recipe", source)
     dask = ["--workers", 2] if n > METROPOLIS else []

@@ -1,10 +1,12 @@
 import ast
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 
 import geopandas as gpd
+import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from tests.support import ROOT, SAMPLE
@@ -54,3 +56,17 @@ def test_the_sample_town_is_what_its_script_makes(tmp_path):
         assert_geodataframe_equal(
             gpd.read_file(tmp_path / name), gpd.read_file(SAMPLE / name), check_less_precise=True
         )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache with XDG_CACHE_HOME")
+def test_kernels_are_cached_for_the_user_when_the_install_cannot_be_written(tmp_path):
+    package = tmp_path / "site/cinderfall"
+    shutil.copytree(ROOT / "pipeline/cinderfall", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "fire/__pycache__").touch()  # unlike permissions, this stops root too
+    code = "from cinderfall.fire.gaps import to_segment2 as k; k(1.0, 1.0, 2.0, 0.0); print(len(k.stats.cache_hits))"
+    environment = os.environ | {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(tmp_path / "cache")}
+    hits = [
+        subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) for _ in range(2)
+    ]
+    assert hits == ["0\n", "1\n"]
+    assert list((tmp_path / "cache").rglob("gaps.to_segment2*.nbi"))
