@@ -155,7 +155,8 @@ def choose_parts(datasets: Sequence[Dataset], role: str, wanted: str | None, nam
     if not layers:
         raise LayerError("The file holds no layer with shapes.", GIVE_A_LAYER, name)
     pattern = (wanted or _USUAL_LAYER.get(role, "*")).casefold()
-    chosen = [pair for pair in layers if pair[1] == wanted] or [
+    named = wanted or (role if len(datasets) == 1 else None)  # as the layers of an earlier result are
+    chosen = [pair for pair in layers if pair[1] == named] or [
         pair for pair in layers if fnmatchcase(pair[1].casefold(), pattern)
     ]
     if not wanted:

@@ -166,3 +166,13 @@ def test_degrees_labelled_as_metres_are_refused_until_the_system_is_given(tmp_pa
     result = assess({"source": path, "crs": 4326})
     assert result.buildings["footprint_m2"].tolist() == pytest.approx([100, 100])
     assert any("by its own account" in warning for warning in result.summary["warnings"])
+
+
+def test_an_earlier_result_as_input(cli, tmp_path):
+    assess(row_of_houses([1])).write(tmp_path)
+    again = ("run", "--buildings", tmp_path / "risk.gpkg", "--pga", "0.3g", "--out", tmp_path / "again")
+    again += ("--set", "fire.unknown_class=timber")
+    for anew, expected in ((), "fire_protected"), (("--set", "buildings.columns.fire_class="), "timber"):
+        assert ("earlier result" in cli(*again, *anew).out) == (not anew)
+        found = gpd.read_file(tmp_path / "again" / "risk.gpkg", layer="buildings")
+        assert set(found["fire_class"]) == {expected}

@@ -45,7 +45,8 @@ def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dic
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
             raise InputError(f"--set {assignment} has no value.", "Write it as in --set fire.tilt_deg=70.")
-        overrides[key] = text or None  # the scenario reads numbers and switches from text
+        blank = "" if ".columns." in key else None  # shells drop the quotation marks of ""
+        overrides[key] = text or blank  # the scenario reads numbers and switches from text
         if text[:1] + text[-1:] in ("[]", "{}", '""', "''"):
             try:
                 overrides[key] = parse_toml(f"value = {text}")["value"]

@@ -1,5 +1,7 @@
 """From the building layer to a stock with every attribute that the models need."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -56,12 +58,19 @@ def _check_sizes(frame: pd.DataFrame, source: VectorSource) -> None:
         )
 
 
-def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product) -> None:
+def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product, names: Collection[str]) -> None:
     """Most of a column failing means the wrong column or a code list of the user's own."""
     if not product.columns.keys() - {"building_id"} and not product.tags and not run.scenario.register.source:
         run.log.warn(
             "No column of the buildings was recognised. If they have attributes, name them in buildings.columns.",
             "건물 자료에서 인식한 속성 열이 없습니다. 속성이 있다면 buildings.columns에 지정하십시오.",
+        )
+    if "fire_class_rule" in names and "fire_class" in product.columns:
+        run.log.warn(
+            "The buildings are an earlier result, so its classes and floor areas count as given, also those that "
+            'were assumed. To class them anew, set buildings.columns.fire_class to "".',
+            "건물 자료가 이전 실행의 결과이므로 그 방화 등급과 연면적을 가정값까지 주어진 값으로 사용했습니다. 등급을 "
+            '다시 정하려면 buildings.columns.fire_class를 ""로 지정하십시오.',
         )
     for field, column in product.columns.items():
         if (lost := run.log.problems["buildings", not_understood(field)]) > frame[field].count():
@@ -176,7 +185,7 @@ def load_buildings(run: Run, source: VectorSource) -> Stock:
     stock = read_stock(run, source, product)
     _check_sizes(stock.frame, source)
     run.summary["buildings"] |= {"product": product.name, "columns": {**product.tags, **product.columns}}
-    _warn_of_misread_columns(run, stock.frame, product)
+    _warn_of_misread_columns(run, stock.frame, product, source.columns)
     _keep_within(run, stock, source.name)
     join_register(run, stock, product.own_codes)
     _apply_kinds(run, stock, source.name)
