@@ -165,3 +165,10 @@ def test_unclear_facility_table_is_refused(tmp_path, text, cause):
     (path := tmp_path / "a.csv").write_text(text, "utf-8")
     with pytest.raises(cinderfall.InputError, match=cause):
         assess(facilities=path)
+
+
+def test_rows_marked_as_deleted_are_not_facilities(tmp_path):
+    layer(shapely.points([0, 9], [0, 0]), type=["shed", "tank"]).to_file(tmp_path / "a.shp")
+    (dbf := tmp_path / "a.dbf").write_bytes(dbf.read_bytes().replace(b" tank", b"*tank"))
+    counts = assess(facilities=tmp_path / "a.shp").summary["facilities"]
+    assert (counts["input_rows"], counts["from_buildings"]) == (1, 0)

@@ -117,6 +117,7 @@ def load_facilities(run: Run, source: VectorSource | None, stock: Stock | None) 
             run, orient(source, _extent_in_degrees(run, stock)) if stock else source
         )
         frames.append(frame)
+    n_given = len(ground)
     if stock and run.scenario.facilities.from_buildings:
         frame, shapes = facilities_in_stock(run, stock, ground)
         if len(frame):
@@ -132,6 +133,6 @@ def load_facilities(run: Run, source: VectorSource | None, stock: Stock | None) 
     frame["x"], frame["y"] = representative_xy(ground)
     frame["footprint_length_m"] = _longest_side_m(ground)
     frame = settle(run, "facilities", name, frame, "facility_id", findings)
-    run.summary["facilities"]["from_buildings"] = len(ground) - (source.n_rows if source else 0)
+    run.summary["facilities"]["from_buildings"] = len(ground) - n_given
     resolve_types(run, frame)
     return Facilities(frame, batch, crs)
