@@ -15,7 +15,7 @@ from cinderfall_layers.crs import WGS84, parse_crs
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, damaged
 from cinderfall_layers.hazards.grids import affine_frame, array_field
-from cinderfall_layers.hazards.names import is_by_product
+from cinderfall_layers.hazards.names import is_by_product, unit_in
 from cinderfall_layers.hazards.numbers import header_number
 from cinderfall_layers.hazards.raster import read_raster, side_files
 from cinderfall_layers.notes import Text
@@ -106,7 +106,8 @@ def read_ascii_grid(request: Request) -> Field:
     files = tuple(file for file in side_files(path) if file.suffix.lower() == ".prj")
     blank = _numbers(header["nodata_value"][0], 0, path) if "nodata_value" in header else np.empty(0)
     # Only Ash3d writes two cell sizes. With one, two of its other habits tell it: a user may undo the third.
-    signs = [path.suffix.lower() == ".dat", text.lstrip().startswith("NCOLS") and 0 in blank, not files]
+    as_named = path.suffix.lower() == ".dat" and unit_in(path.stem) in (None, "mm")
+    signs = [as_named, text.lstrip().startswith("NCOLS") and 0 in blank, not files]
     ash3d = len(header.get("cellsize", ())) == 2 or sum(signs) >= 2
     if ash3d and request.kind != "ash" and not request.unit:
         raise NotThisHazard(f"This Ash3d file holds ash, not {request.kind}.", "Give it with --ash.", path)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
-from cinderfall_layers.hazards.names import names_another, names_kind
+from cinderfall_layers.hazards.names import names_another, names_kind, unit_in
 from cinderfall_layers.hazards.units import UNITS, conversion, split_logarithm, unit_remedy, usual_spelling
 from cinderfall_layers.notes import Text
 
@@ -100,7 +100,9 @@ def _presumed_unit(request: Request, field: Field, stated: str | None) -> tuple[
     kind, name = request.kind, request.path.name
     values = field.values if request.nodata is None else field.values[field.values != request.nodata]
     low, high = extremes(values)
-    if kind == "pga" and field.is_raster and not stated and not (low < 0 or high > 2):
+    named = unit_in(request.path.stem)  # too loose to read by, but weak shaking in m/s2 lies in 0-2 too
+    doubted = named != "g" and named in UNITS["pga"]
+    if kind == "pga" and field.is_raster and not (stated or doubted or low < 0 or high > 2):
         exact = field.extremes() if field.extremes else (low, high)
         low, high = exact or (np.nan, np.nan)
         if exact and not (low < 0 or high > 2):
@@ -113,6 +115,8 @@ def _presumed_unit(request: Request, field: Field, stated: str | None) -> tuple[
         if stated
         else f"The {kind} source does not state its unit."
     )
+    if not stated and named in UNITS[kind]:
+        cause += f" Its name suggests {named}."
     if not (np.isnan(low) or field.logarithmic):
         cause += f" Its values run from {low:.4g} to {high:.4g}."
     raise Undecided(cause, unit_remedy(kind), request.path, f"{kind}.unit", field.format)

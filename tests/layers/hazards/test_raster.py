@@ -268,3 +268,16 @@ def test_constants(kind, text, expected):
 def test_bad_constants(text, cause):
     with pytest.raises(LayerError, match=cause):
         open_hazard("pga", text)
+
+
+@pytest.mark.parametrize(("name", "unit"), [("pga_ms2", "m/s2"), ("pga_gal", "gal"), ("PGA(%g)", "%g")])
+def test_weak_shaking_named_for_another_unit_is_not_presumed_to_be_g(tmp_path, name, unit):
+    path = write_raster(tmp_path / f"{name}.tif", [[0.5, 1.5]], METRES)
+    with pytest.raises(LayerError, match=f"name suggests {unit}.*--pga-unit"):
+        open_hazard("pga", path)
+
+
+def test_plain_dat_grid_named_for_centimetres_is_not_ash3d(tmp_path):
+    path = write(tmp_path / "ash_cm.dat", "ncols 1\nnrows 1\nxllcorner 127\nyllcorner 37\ncellsize 1\n7\n")
+    with pytest.raises(LayerError, match="name suggests cm"):
+        open_hazard("ash", path)
