@@ -31,7 +31,7 @@ _BY_PRODUCT = _words(
     r"std\w*|gsd|sigma|uncertainty|dir(?:ection)?|"
     r"cloud(?:height|load|concentration|bottom)?|(?:cloud|deposit)?arrival(?:time)?|풍향"
 )
-_ANY_VALUE = re.compile(r"(?:param)?value|val|level|contour|z|값|수치")
+_ANY_VALUE = re.compile(r"(?:param)?value|val|level|contour|z|band1|값|수치")
 _NOT_A_VALUE = _words(
     r"[fo]?id|objectid|no|index|code|year|elev(?:ation)?|area|leng(?:th)?|perimeter|weight|vs30|unnamed|column"
 )

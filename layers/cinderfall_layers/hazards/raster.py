@@ -21,6 +21,7 @@ from cinderfall_layers.hazards.local import Opener, open_local, open_mosaic
 from cinderfall_layers.hazards.names import names_kind, unit_in
 from cinderfall_layers.notes import Text
 
+_LARGEST = 3.4e38
 _MAX_BLOCK_CELLS = 2**28
 _MAX_SCANNED_CELLS = 2**33
 _SURVEY_WINDOWS, _SURVEY_SIDE = 6, 128
@@ -50,7 +51,8 @@ def _reader(raster: DatasetReader, band: int, nodata: float | None, zero_is_valu
         cells = stored if exact else stored.astype(float)
         with np.errstate(over="ignore", invalid="ignore"):
             for blank in blanks:
-                cells[stored == blank] = np.nan
+                # Programs round the largest single-precision number differently in the tag and the cells.
+                cells[np.abs(stored) > _LARGEST if abs(blank) > _LARGEST else stored == blank] = np.nan
             if masked:
                 cells[raster.read_masks(band, window=window) == 0] = np.nan
             return cells if (scale, offset) == (1, 0) else cells * scale + offset

@@ -281,3 +281,13 @@ def test_plain_dat_grid_named_for_centimetres_is_not_ash3d(tmp_path):
     path = write(tmp_path / "ash_cm.dat", "ncols 1\nnrows 1\nxllcorner 127\nyllcorner 37\ncellsize 1\n7\n")
     with pytest.raises(LayerError, match="name suggests cm"):
         open_hazard("ash", path)
+
+
+def test_rasters_as_arcgis_and_qgis_export_them(tmp_path):
+    cells = np.array([[0.25, np.finfo("float32").min, 0.5, 1]] * 2, "float32")
+    path = write_raster(tmp_path / "a.tif", cells, METRES, nodata=-3.4028230607370965e38)
+    rasterio.shutil.copy(path, tmp_path / "a.nc", driver="netCDF")
+    for name in ("a.tif", "a.nc"):
+        np.testing.assert_array_equal(
+            open_hazard("pga", tmp_path / name).sample(*ROW), [0.25, np.nan, 0.5, 1]
+        )
