@@ -74,6 +74,7 @@ def test_a_run_reads_the_exported_database_back(cli, tmp_path, flags, error):
         "table ash igloo",
         "table ash shed-coast --at -3",
         "table ash shed-coast --at 3g",
+        "table ash shed-coast --at 200 --out one.csv",
         "derive new",
         "derive new --design-wind-ms 30 --out new.xlsx",
         "table snow 10-single-09 --set snow.load_correlation=0.9",
@@ -84,3 +85,10 @@ def test_a_run_reads_the_exported_database_back(cli, tmp_path, flags, error):
 def test_mistakes_exit_2_with_a_remedy(cli, arguments):
     outcome = cli("fragility", *arguments.split())
     assert outcome.code == 2 and "Remedy:" in outcome.err
+
+
+def test_a_table_with_repeats_can_still_be_read_back(cli, tmp_path):
+    path = tmp_path / "sheds.csv"
+    cli("fragility", "table", "ash", "shed-coast", "축사-해안형", "--at", "200,20cm,100", "--out", path)
+    outcome = cli("fragility", "table", "ash", "shed-coast", "--at", "200", "--curves", path)
+    assert outcome.out.split()[-1] == "0.6614"

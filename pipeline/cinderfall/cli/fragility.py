@@ -133,21 +133,19 @@ def table(
     assignments: Settings = None,
 ) -> None:
     """Tabulate one or more curves."""
-    import pandas as pd
-
     from cinderfall.cli.plain_table import print_table
+    from cinderfall.fragility.database import tabulated_rows
     from cinderfall.runner.curve_figure import read_intensities, shared_intensities
 
     scenario = _scenario(scenario_file, assignments, curves)
     found = _named(hazard, names, scenario)
     x = read_intensities(at, hazard, scenario) if at else shared_intensities(found, 40)
     if out:
-        labels = ({"facility_type": c.name, "hazard": hazard, "unit": c.unit} for c in found)
-        parts = (
-            pd.DataFrame(label | c.to_frame(x).to_dict("list"))
-            for label, c in zip(labels, found, strict=True)
-        )
-        return _write(pd.concat(parts, ignore_index=True), out)
+        if len(set(x)) < 2:
+            raise InputError(
+                "A curve file needs two or more intensities.", "Add some to --at, or leave it out."
+            )
+        return _write(tabulated_rows(found, x).drop_duplicates(), out)
     points = zip(x, *(each(x) for each in found), strict=True)
     rows = [
         [f"{value:g}", *(f"{p:.4g}" for p in chances)]

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from cinderfall.fragility.curves import Curve
 
@@ -30,11 +31,16 @@ def fitted_rows(curves: Iterable[Curve]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def tabulated_rows(curves: Iterable[Curve]) -> pd.DataFrame:
-    """Close points over each curve's rise, then wider ones to ten times as far, where a slow tail ends."""
+def _whole_range(curve: Curve) -> list[float]:
+    """Close points over the curve's rise, then wider ones to ten times as far, where a slow tail ends."""
+    rise = curve.intensities(_POINTS)
+    return [*rise, *(rise[-1] * times for times in (1.1, 1.25, 1.5, 2, 3, 5, 10))]
+
+
+def tabulated_rows(curves: Iterable[Curve], intensities: ArrayLike | None = None) -> pd.DataFrame:
+    """Each curve at these intensities, or else over its whole range."""
     parts = []
     for curve in curves:
-        rise = curve.intensities(_POINTS)
-        points = curve.to_frame([*rise, *(rise[-1] * times for times in (1.1, 1.25, 1.5, 2, 3, 5, 10))])
+        points = curve.to_frame(_whole_range(curve) if intensities is None else intensities)
         parts.append(pd.DataFrame(_labels(curve) | {"model": "table"} | points.to_dict("list")))
     return pd.concat(parts, ignore_index=True)
