@@ -76,6 +76,8 @@ def test_a_run_reads_the_exported_database_back(cli, tmp_path, flags, error):
         "table ash shed-coast --at 3g",
         "table ash shed-coast --at 200 --out one.csv",
         "derive new",
+        "derive new --resistance-kpa 2 --length-m 50",
+        "derive new --design-snow-mm 300 --terrain D",
         "derive new --design-wind-ms 30 --out new.xlsx",
         "table snow 10-single-09 --set snow.load_correlation=0.9",
         "derive new --design-snow-mm 300 --connection glued",

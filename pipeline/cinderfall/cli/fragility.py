@@ -216,6 +216,17 @@ def derive(
             "There is nothing to derive a curve from.",
             "Give a name, and --design-snow-mm (a greenhouse), --resistance-kpa (a shed) or --design-wind-ms.",
         )
+    for flags, values, needed, base in (
+        (
+            "--length-m, --rafter-spacing-m and --connection",
+            (length_m, rafter_spacing_m, connection),
+            "--design-snow-mm",
+            design_snow_mm,
+        ),
+        ("--height-m and --terrain", (height_m, terrain), "--design-wind-ms", design_wind_ms),
+    ):
+        if base is None and any(value is not None for value in values):
+            raise InputError(f"{flags} have no effect without {needed}.", "Give that too, or leave them out.")
     design = {
         "design_snow_mm": design_snow_mm,
         "design_wind_ms": design_wind_ms,
