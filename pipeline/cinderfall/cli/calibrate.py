@@ -34,6 +34,8 @@ def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _toml(key: str, value: Any, folder: Path) -> str:
     """A value as TOML, with a path made relative to ``folder``."""
+    from cinderfall_layers.toml_text import toml_value
+
     if isinstance(value, list | tuple):
         return f"[{', '.join(_toml(key, item, folder) for item in value)}]"
     if isinstance(value, Path) or (
@@ -43,12 +45,13 @@ def _toml(key: str, value: Any, folder: Path) -> str:
         with suppress(ValueError):  # on another drive
             value = Path(os.path.relpath(value, folder.resolve()))
         value = value.as_posix()
-    return json.dumps(value, ensure_ascii=False)
+    return toml_value(value)
 
 
 def _report(scenario: "Scenario", found: "Calibration", name: str, level: float) -> None:
     """Write the given scenario with the fitted settings in it, and say what was found."""
     from cinderfall_layers.output.atomic import staged
+    from cinderfall_layers.output.report.words import Words
 
     folder, fitted = scenario.out, found.settings()
     lines = found.evidence + [
@@ -66,7 +69,7 @@ def _report(scenario: "Scenario", found: "Calibration", name: str, level: float)
 
     print("\n".join(lines))
     for warning in found.warnings:
-        print(f"Warning: {warning.say(scenario.lang)}")
+        print(f"Warning: {Words(scenario.lang).note(warning)}")
     pairs = (f"{key}={value}" for key, value in fitted.items() if value is not None)
     flags = " ".join(f'--set "{pair}"' if " " in pair else f"--set {pair}" for pair in pairs)
     print(f"Wrote {folder / name}.toml, a scenario with these settings. For any other run, add:\n  {flags}")
