@@ -11,6 +11,13 @@ def burn_probability(ignition_rate: np.ndarray) -> np.ndarray:
     return -np.expm1(-ignition_rate)
 
 
+def member_burn_probability(
+    labels: np.ndarray, ignition_rate: np.ndarray, cluster_rate: np.ndarray
+) -> np.ndarray:
+    """A building burns with its cluster or, where its label is -1, by its own ignition alone."""
+    return burn_probability(np.where(labels < 0, ignition_rate, np.append(cluster_rate, 0)[labels]))
+
+
 def covered_m2(classes: np.ndarray, footprint_m2: np.ndarray) -> np.ndarray:
     """The ground that each building's fire zone covers (Kang et al. 2023, eq. 8)."""
     return _COVERING_FACTOR[classes] * footprint_m2

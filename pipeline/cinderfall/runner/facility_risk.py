@@ -11,7 +11,7 @@ from cinderfall.fragility.curves import design_curve
 from cinderfall.fragility.loads import under_ash, under_snow, under_wind
 from cinderfall.runner.context import Run
 from cinderfall.runner.curves import MOST_SHOWN, has_own_curve, show_curve
-from cinderfall.runner.facility_types import flag_values, plausible
+from cinderfall.runner.facility_types import flag_rows, plausible
 from cinderfall.runner.stations import StationWind
 from cinderfall.scenario.loads import read_connection, read_terrain
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Problem, Text
@@ -47,7 +47,7 @@ def _choices(
     choices = [*map(understood, texts), None]
     unknown = used & np.array([choice is None for choice in choices])[codes]
     issue = Text(f"{column} is not understood", f"{column} 값을 해석할 수 없음")
-    flag_values(run, frame, Problem(issue, TREATED_AS_UNKNOWN), unknown & (codes >= 0), column)
+    flag_rows(run, frame, Problem(issue, TREATED_AS_UNKNOWN), frame[column][unknown & (codes >= 0)])
     mark_assumed(frame, column, unknown)
     chosen, distinct = pd.factorize(pd.Series([default if c is None else c for c in choices], dtype=object))
     return pd.Categorical.from_codes(chosen[codes], distinct)

@@ -21,11 +21,10 @@ _SHED_DEPTH = Problem(
 )
 
 
-def flag_values(run: Run, frame: pd.DataFrame, problem: Problem, rows: pd.Series, column: str) -> None:
-    """List these facilities in ``data_issues``, each with its value of ``column``."""
-    if rows.any():
-        finding = Finding(problem, np.flatnonzero(rows), frame.loc[rows, column].to_numpy())
-        run.log.flag("facilities", frame, "facility_id", finding)
+def flag_rows(run: Run, facilities: pd.DataFrame, problem: Problem, values: pd.Series) -> None:
+    """One line of ``data_issues`` for each row in the index of ``values``."""
+    rows = facilities.index.get_indexer(values.index)
+    run.log.flag("facilities", facilities, "facility_id", Finding(problem, rows, values.to_numpy()))
 
 
 def plausible(run: Run, frame: pd.DataFrame, column: str, used: pd.Series | bool = True) -> pd.Series:
@@ -34,7 +33,7 @@ def plausible(run: Run, frame: pd.DataFrame, column: str, used: pd.Series | bool
     values = frame[column]
     issue = Text(f"{column} is not from {low:g} to {high:g}", f"{column} 값이 {low:g}~{high:g} 범위 밖")
     wrong = ((values < low) | (values > high)) & (values != 0)
-    flag_values(run, frame, Problem(issue, TREATED_AS_UNKNOWN), wrong & used, column)
+    flag_rows(run, frame, Problem(issue, TREATED_AS_UNKNOWN), values[wrong & used])
     return values.where(values.between(low, high))
 
 
@@ -62,7 +61,7 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
     frame["own_type"] = own = pd.Categorical(own_types(run, given)).take(codes, allow_fill=True)
     unlisted = rows < 0
     rows[unlisted & depth.notna()] = table.index.get_loc("greenhouse")
-    flag_values(run, frame, _NO_TYPE, frame["own_type"].isna() & (rows < 0), "facility_type")
+    flag_rows(run, frame, _NO_TYPE, frame["facility_type"][frame["own_type"].isna() & (rows < 0)])
     for kind in ("greenhouse", "shed"):
         vague = (rows == table.index.get_loc(kind)) & (depth.isna() | (kind == "shed"))
         rows[vague] = table.index.get_loc(default := _default_type(run, kind))
@@ -83,7 +82,7 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
     )
     frame["facility_type"] = named
     frame["kind"] = pd.Categorical(table["kind"], ["greenhouse", "shed", "tank"]).take(rows, allow_fill=True)
-    flag_values(run, frame, _SHED_DEPTH, (frame["kind"] == "shed") & depth.notna(), "design_snow_mm")
+    flag_rows(run, frame, _SHED_DEPTH, depth[frame["kind"] == "shed"].dropna())
     frame["design_snow_mm"] = depth.where(frame["kind"] == "greenhouse").fillna(standard("design_snow_mm"))
     frame["design_wind_ms"] = plausible(run, frame, "design_wind_ms").fillna(standard("design_wind_ms"))
     own_resistance = greenhouse_resistance_kpa(frame["design_snow_mm"].to_numpy())

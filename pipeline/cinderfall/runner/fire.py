@@ -70,9 +70,7 @@ def _burn(run: Run, buildings: pd.DataFrame, clusters: pd.DataFrame, labels: np.
     clusters["p_burn"] = burn.burn_probability(cluster_rate)
     clusters["expected_burnt_buildings"] = clusters["p_burn"] * clusters["n_buildings"]
     clusters["expected_burnt_m2"] = clusters["p_burn"] * clusters["floor_area_m2"]
-    buildings["p_burn"] = burn.burn_probability(
-        np.where(labels < 0, rate, np.append(cluster_rate, 0)[labels])
-    )
+    buildings["p_burn"] = burn.member_burn_probability(labels, rate, cluster_rate)
     run.log.assume(
         "A fire burns its whole cluster: there is no firefighting.",
         "불이 나면 소방 활동 없이 클러스터 전체가 탄다고 보았습니다.",

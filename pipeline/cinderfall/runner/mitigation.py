@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cinderfall._errors import InputError
-from cinderfall.fire.burn import burn_probability
+from cinderfall.fire.burn import member_burn_probability
 from cinderfall.fire.classes import FIRE_RESISTIVE
 from cinderfall.fire.clusters import cluster_sums, label_clusters
 from cinderfall.fire.mitigation.network import Network, make_network, own_losses_m2
@@ -77,8 +77,7 @@ def _survey(run: Run, stock: Stock) -> tuple[pd.DataFrame, Network]:
     links = link_buildings(aside, stock, limit_m)
     labels = label_clusters(links, limit_m > 0)
     buildings["cluster_id"] = pd.arrays.IntegerArray(labels + 1, labels < 0)
-    cluster_rate = np.append(cluster_sums(labels, rate), 0)[labels]
-    buildings["p_burn"] = burn_probability(np.where(labels < 0, rate, cluster_rate))
+    buildings["p_burn"] = member_burn_probability(labels, rate, cluster_sums(labels, rate))
     return buildings, make_network(links, rate, buildings["floor_area_m2"].to_numpy())
 
 

@@ -13,14 +13,15 @@ from cinderfall.attributes import mark_assumed
 from cinderfall.fragility.tanks import Tank, hazus_p_fail
 from cinderfall.fragility.tanks.hazus import hazus_lognormal
 from cinderfall.runner.context import Run
-from cinderfall.runner.tank_rows import TAKES_HAZUS, flag_rows, read_anchorage, read_tanks, record_defaults
+from cinderfall.runner.curves import MOST_SHOWN
+from cinderfall.runner.facility_types import flag_rows
+from cinderfall.runner.tank_rows import TAKES_HAZUS, read_anchorage, read_tanks, record_defaults
 from cinderfall.runner.tank_study import CLASS_NAMES, TankStudy
 from cinderfall_layers.notes import Problem, Text
 
 _NOT_ANALYSED = Problem(Text("the tank could not be analysed", "탱크를 해석할 수 없음"), TAKES_HAZUS)
 _MODELS = ("finite_element", "finite_element_synthetic", "hazus_anchored", "hazus_unanchored")
 _DAMAGE_KO = {"slight": "경미", "moderate": "보통", "extensive": "심각", "complete": "완파"}
-_CURVES_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -148,4 +149,4 @@ def assess_tanks(run: Run, facilities: pd.DataFrame, rows: pd.DataFrame) -> None
     }
     if own:
         _describe_analysis(run, study)
-    _show_curves(run, own[: _CURVES_SHOWN - len(generic)] + generic)
+    _show_curves(run, own[: MOST_SHOWN - len(generic)] + generic)

@@ -11,7 +11,8 @@ from cinderfall.attributes import mark_assumed
 from cinderfall.fragility.tanks import Tank
 from cinderfall.fragility.tanks.tank import check_sizes
 from cinderfall.runner.context import Run
-from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
+from cinderfall.runner.facility_types import flag_rows
+from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Problem, Text
 
 TAKES_HAZUS = Text("given the Hazus curve", "Hazus 곡선 적용")
 _IMPOSSIBLE = Problem(Text("tank dimensions are impossible", "탱크 제원이 불가능한 값"), TAKES_HAZUS)
@@ -48,12 +49,6 @@ def parse_courses(text: str) -> tuple[float, ...] | None:
         return None
     courses = tuple(map(float, cells))
     return courses if courses[0] == max(courses) else None
-
-
-def flag_rows(run: Run, facilities: pd.DataFrame, problem: Problem, values: pd.Series) -> None:
-    """One line of ``data_issues`` for each row in the index of ``values``."""
-    rows = facilities.index.get_indexer(values.index)
-    run.log.flag("facilities", facilities, "facility_id", Finding(problem, rows, values.to_numpy()))
 
 
 def read_anchorage(run: Run, facilities: pd.DataFrame, rows: pd.DataFrame) -> pd.Series:
