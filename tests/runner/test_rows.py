@@ -176,3 +176,9 @@ def test_an_earlier_result_as_input(cli, tmp_path):
         assert ("earlier result" in cli(*again, *anew).out) == (not anew)
         found = gpd.read_file(tmp_path / "again" / "risk.gpkg", layer="buildings")
         assert set(found["fire_class"]) == {expected}
+
+
+def test_results_in_a_folder_named_to_sort_first(cli, tmp_path):
+    folder = assess(row_of_houses([1])).write(tmp_path / "!작업;1")
+    assert len(assess(folder / "risk.gpkg").buildings) == 2
+    assert cli("compare", folder, folder, "--out", tmp_path / "!비교").code == 0

@@ -1,15 +1,19 @@
 """risk.gpkg."""
 
 import itertools
+import shutil
 import sqlite3
+import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import pyarrow as pa
 import pyogrio
 
+from cinderfall_layers.datasets import gdal_address
 from cinderfall_layers.output.layer import GEOMETRY, Layer
+from cinderfall_layers.scratch import Scratch
 
 # QGIS ignores a style, without a word, unless these columns exist and f_table_schema is ''.
 _STYLE_TABLE = """
@@ -61,8 +65,14 @@ def write_layers(
     path: Path, layers: Iterable[Layer], wrote: Callable[[int], None] = lambda rows: None
 ) -> None:
     """Stream each layer in, telling ``wrote`` the number of rows after each batch."""
-    for layer in layers:
-        _write_layer(path, layer, wrote)
+    with ExitStack() as stack:
+        target = path
+        if gdal_address(path) != str(path):  # pyogrio would write elsewhere
+            target = stack.enter_context(Scratch(Path(tempfile.gettempdir()))) / path.name
+        for layer in layers:
+            _write_layer(target, layer, wrote)
+        if target != path:
+            shutil.move(target, path)
 
 
 def write_styles(path: Path, styles: Mapping[str, Mapping[str, str]]) -> None:

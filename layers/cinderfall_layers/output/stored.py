@@ -13,6 +13,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from cinderfall_layers.crs import parse_crs, transform_xy
+from cinderfall_layers.datasets import gdal_address
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.output.layer import Column, Layer
 from cinderfall_layers.text import existing_file
@@ -45,9 +46,10 @@ class StoredRun:
 
     def read(self, name: str, wanted: Sequence[Column]) -> Layer:
         """Those of the columns that the layer has, with ``x`` and ``y`` at the middle of each shape's bounds."""
+        address = gdal_address(self.path)
         with _reading(self.path):
-            about, table = pyogrio.read_arrow(self.path, name, columns=[column.name for column in wanted])
-            west, south, east, north = pyogrio.read_bounds(self.path, name)[1].reshape(4, -1)
+            about, table = pyogrio.read_arrow(address, name, columns=[column.name for column in wanted])
+            west, south, east, north = pyogrio.read_bounds(address, name)[1].reshape(4, -1)
             if not (about["crs"] and about["geometry_name"]):
                 raise _not_results(f"The layer {name} has lost its shapes or coordinate system.", self.path)
         crs = CRS(about["crs"])
@@ -65,9 +67,10 @@ def open_stored(source: str | Path, format_version: int) -> StoredRun:
     if path.is_dir() and not (path / "risk.gpkg").is_file():
         raise _not_results("The folder holds no risk.gpkg.", path)
     path = existing_file(path / "risk.gpkg" if path.is_dir() else source)
+    address = gdal_address(path)
     with _reading(path):
-        names = tuple(name for name, _ in pyogrio.list_layers(path))
-        rows = pyogrio.read_arrow(path, "run_info")[1].to_pylist() if "run_info" in names else []
+        names = tuple(name for name, _ in pyogrio.list_layers(address))
+        rows = pyogrio.read_arrow(address, "run_info")[1].to_pylist() if "run_info" in names else []
     info = {row.get("key"): row.get("value") for row in rows}
     stated = str(info.get("format_version"))
     if not (stated.isdecimal() and info.get("ground_crs")):
