@@ -114,6 +114,16 @@ def _has_curves(wkb: pa.Array) -> bool:
     )
 
 
+def _quietly(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
+    """GDAL warns of what it has coped with, such as repeated feature ids."""
+    while True:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+            batch = next(reader, None)
+        if batch is None:
+            return
+        yield batch
+
+
 @dataclass(frozen=True)
 class FileSlice:
     """Rows of a layer that GDAL reads. ``encoding`` is given for a shapefile, and only for one.
@@ -160,7 +170,7 @@ class FileSlice:
     def batches(self) -> Iterator[Batch]:
         position, end = self.start, self.start + self.count
         with self.open() as reader:
-            for batch in reader:
+            for batch in _quietly(reader):
                 # The ids of a shapefile are its positions, with gaps where rows are marked as deleted.
                 n_rows = int(np.searchsorted(batch[0], end)) if self.encoding else end - position
                 table = pa.Table.from_batches([batch.slice(0, n_rows)])

@@ -182,3 +182,12 @@ def test_results_in_a_folder_named_to_sort_first(cli, tmp_path):
     folder = assess(row_of_houses([1])).write(tmp_path / "!작업;1")
     assert len(assess(folder / "risk.gpkg").buildings) == 2
     assert cli("compare", folder, folder, "--out", tmp_path / "!비교").code == 0
+
+
+def test_a_time_keeps_its_instant_and_gdal_stays_quiet(tmp_path, recwarn):
+    town = row_of_houses([1], seen=pd.date_range("2020-01-01", periods=2, tz="Asia/Seoul"))
+    town.to_file(tmp_path / "a.gpkg")
+    for source in (town, tmp_path / "a.gpkg"):
+        with closing(sqlite3.connect(assess(source).write(tmp_path / "out") / "risk.gpkg")) as database:
+            assert database.execute("SELECT seen FROM buildings").fetchone() == ("2019-12-31T15:00:00.000Z",)
+    assert not [warning for warning in recwarn if "conformant" in str(warning.message)]

@@ -125,6 +125,8 @@ def _storable(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
             v if v is None else json.dumps(v, ensure_ascii=False, default=str) for v in column.to_pylist()
         ]
         return pa.array(texts, pa.string())
+    if pa.types.is_timestamp(kind) and kind.tz:  # GDAL drops a zone that it knows only by name
+        return column.cast(pa.timestamp(kind.unit, "UTC"))
     plain = pa.types.is_null(kind) or pa.types.is_large_string(kind) or pa.types.is_duration(kind)
     return column.cast(pa.string()) if plain else column
 
