@@ -27,8 +27,8 @@ from cinderfall_layers.workbooks import is_workbook
 
 _DEGREES = (("lon", "lng", "long", "longitude", "경도"), ("lat", "latitude", "위도"))
 _MAP_UNITS = (
-    ("x", "x좌표", "좌표x", "좌표정보x", "easting", "xcoord"),
-    ("y", "y좌표", "좌표y", "좌표정보y", "northing", "ycoord"),
+    ("x", "x좌표", "좌표x", "좌표정보x", "easting", "xcoord", "pointx"),
+    ("y", "y좌표", "좌표y", "좌표정보y", "northing", "ycoord", "pointy"),
 )
 _SEXAGESIMAL = r"^([NSEW]?) ?(\d{1,3}) ?[°도] ?(\d{1,2}(?:\.\d+)?) ?['′’분] ?(?:(\d{1,2}(?:\.\d+)?)[\"″”'초 ]*)?([NSEW]?)$"
 _KOREAN_LAND = ((124.5, 33.0, 129.7, 38.7), (130.7, 37.2, 131.9, 37.6))  # and Ulleung County

@@ -64,10 +64,15 @@ def as_number(column: pd.Series) -> np.ndarray:
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
+def _plain_code(text: str) -> str:
+    """A spreadsheet formats codes as numbers: 21.0, or 21,005."""
+    return re.sub(r"\.0+$", "", re.sub(_SEPARATOR, "", text) if re.fullmatch(THOUSANDS, text) else text)
+
+
 def as_category(column: pd.Series, parse: Callable[[str], str | None]) -> pd.Categorical:
     """``parse`` applied to each distinct value; None becomes missing."""
     coded = _arrow_text(column).dictionary_encode()
-    parsed = [parse(re.sub(r"\.0+$", "", text)) for text in coded.dictionary.to_pylist()]
+    parsed = [parse(_plain_code(text)) for text in coded.dictionary.to_pylist()]
     categories = sorted({meaning for meaning in parsed if meaning is not None})
     position = {meaning: k for k, meaning in enumerate(categories)}
     codes = np.array([-1 if meaning is None else position[meaning] for meaning in (*parsed, None)])
@@ -129,7 +134,7 @@ def as_date(column: pd.Series) -> np.ndarray:
     rows = np.flatnonzero(plain.fill_null(False).to_numpy(zero_copy_only=False))
     dates[rows], unread[rows] = _from_digits(packed.take(rows).cast(pa.float64()).to_numpy()), False
     readers: tuple[Callable[[pa.Array], np.ndarray], ...] = (
-        lambda rest: _from_digits(_matching_numbers(rest)),
+        lambda rest: _from_digits(as_number(rest.to_pandas())),
         lambda rest: _date(*_captured(rest, _PACKED)),
         _from_month_name,
         lambda rest: _date(*_captured(rest, _YEAR_FIRST)),

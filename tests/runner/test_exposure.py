@@ -172,3 +172,10 @@ def test_rows_marked_as_deleted_are_not_facilities(tmp_path):
     (dbf := tmp_path / "a.dbf").write_bytes(dbf.read_bytes().replace(b" tank", b"*tank"))
     counts = assess(facilities=tmp_path / "a.shp").summary["facilities"]
     assert (counts["input_rows"], counts["from_buildings"]) == (1, 0)
+
+
+def test_coordinates_as_arcgis_names_them(tmp_path):
+    (path := tmp_path / "a.csv").write_text("type,POINT_X,POINT_Y\nshed,200010,550020\n")
+    assert assess(facilities={"source": path, "crs": 5186}).facilities.geometry[0] == shapely.Point(
+        200010, 550020
+    )

@@ -154,3 +154,8 @@ def test_product_with_added_columns_is_not_taken_for_a_wider_one():
     with pytest.raises(LayerError, match="named as AL_D010, but has as many columns as AL_D196"):
         understood(row, file="AL_D010_11_20270101.shp")
     assert understood(row, file="AL_D010_11_20270101.shp", name="AL_D010")[1] == KNOWN
+
+
+def test_codes_and_dates_formatted_as_numbers():
+    fields = understood({"use": "21,005", "approval_date": "19,960,419"})[1]
+    assert fields == {"use": "21005", "approval_date": 19960419}
