@@ -4,7 +4,7 @@ import json
 import tempfile
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -26,6 +26,8 @@ from cinderfall_layers.slices import (
     Slice,
     damage_explained,
     feature_bounds,
+    quoted,
+    sql_value,
 )
 
 _USUAL_LAYER = {"buildings": "*b0010000*"}  # among the hundred layers of a topographic sheet
@@ -80,16 +82,12 @@ def _parquet_part(dataset: Dataset, layer: str) -> Part:
     return Part(dataset, layer, pa.schema(own), n_rows, details.get("crs", "EPSG:4326"), bounds, rows)
 
 
-def _has_own_key(address: str, info: dict[str, Any]) -> bool:
+def _is_own_key(rows: FileSlice) -> bool:
     """Whether a GeoPackage's primary key says more than the row's number, which the results have too."""
-    if info["fid_column"].lower() != "fid":
-        return bool(info["fid_column"])
-    table = info["layer_name"].replace('"', '""')
-    query = (
-        f'SELECT (SELECT min(fid) FROM "{table}") + 0 AS first, (SELECT max(fid) FROM "{table}") + 0 AS last'
-    )
-    ends = pyogrio.read_arrow(address, sql=query)[1].to_pylist()
-    return ends != [{"first": 1, "last": info["features"]}]
+    if not rows.key or rows.key.lower() != "fid":
+        return bool(rows.key)
+    queries = (f"SELECT {end}(fid) FROM {quoted(rows.layer)}" for end in ("min", "max"))
+    return [sql_value(rows.name, rows.address, query) for query in queries] != [1, rows.count]
 
 
 def _gdal_part(dataset: Dataset, layer: str, address: str, alone: bool = True) -> Part:
@@ -107,8 +105,9 @@ def _gdal_part(dataset: Dataset, layer: str, address: str, alone: bool = True) -
             "Save its .prj file as UTF-8, or remove that file and name the system in the crs setting.",
             dataset.name,
         ) from error
-    keyed = alone and dataset.kind == GEOPACKAGE and _has_own_key(address, info)  # each part has its own
-    rows = FileSlice(dataset.name, address, info["layer_name"], encoding, recode, 0, info["features"], keyed)
+    key = info["fid_column"] if dataset.kind == GEOPACKAGE else None
+    rows = FileSlice(dataset.name, address, info["layer_name"], encoding, recode, 0, info["features"], key)
+    rows = replace(rows, keyed=alone and _is_own_key(rows))  # each of several parts has keys of its own
     bounds = tuple(info["total_bounds"] or (np.nan,) * 4)
     return Part(dataset, layer, rows.schema(), rows.count, info["crs"], bounds, rows)
 

@@ -58,6 +58,17 @@ def damage_explained(name: object) -> Iterator[None]:
         ) from error
 
 
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def sql_value(name: str, address: str, query: str) -> int | None:
+    """The one number that a query of a GeoPackage gives, if it gives any."""
+    with damage_explained(name), warnings.catch_warnings(action="ignore"):
+        found = pyogrio.read_arrow(address, sql=f"SELECT CAST(({query}) AS TEXT) AS found")[1]["found"]
+    return int(found[0].as_py()) if found[0].is_valid else None
+
+
 def _ranges(start: int, count: int, rows: int) -> list[tuple[int, int]]:
     return [(first, min(rows, start + count - first)) for first in range(start, start + count, rows)]
 
@@ -128,7 +139,8 @@ def _quietly(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:
 class FileSlice:
     """Rows of a layer that GDAL reads. ``encoding`` is given for a shapefile, and only for one.
 
-    With ``keyed``, the feature id is one of the user's columns.
+    ``key`` names a GeoPackage's feature id, and with ``keyed`` that is one of the user's columns. ``where``
+    selects the rows in place of ``start``.
     """
 
     name: str
@@ -138,10 +150,28 @@ class FileSlice:
     recode: str | None
     start: int
     count: int
+    key: str | None = None
     keyed: bool = False
+    where: str | None = None
 
     def split(self, rows: int) -> list["FileSlice"]:
-        return [replace(self, start=start, count=n) for start, n in _ranges(self.start, self.count, rows)]
+        """Archives and the other formats stay whole: to reach a row, GDAL would read all those before it."""
+        if self.count <= rows or self.address.startswith("/vsizip/") or not (self.encoding or self.key):
+            return [self]
+        parts = [replace(self, start=start, count=n) for start, n in _ranges(self.start, self.count, rows)]
+        if not self.key:
+            return parts
+        # GDAL runs a GeoPackage's query to its end even when the stream is closed, so each query is bounded.
+        key, table, scope = quoted(self.key), quoted(self.layer), self.where or "1 = 1"
+        onward = scope
+        for position, part in enumerate(parts):
+            query = f"SELECT {key} FROM {table} WHERE {onward} ORDER BY {key} LIMIT 1 OFFSET {rows}"
+            following = sql_value(self.name, self.address, query)
+            parts[position] = replace(
+                part, where=onward if following is None else f"{onward} AND {key} < {following}"
+            )
+            onward = f"{scope} AND {key} >= {following}"
+        return parts
 
     @contextmanager
     def open(self) -> Iterator[pa.RecordBatchReader]:
@@ -152,7 +182,8 @@ class FileSlice:
                     self.address,
                     layer=self.layer,
                     encoding=self.encoding,
-                    skip_features=self.start,
+                    where=self.where,
+                    skip_features=0 if self.where else self.start,
                     batch_size=BATCH_ROWS,
                     return_fids=True,
                     use_pyarrow=True,

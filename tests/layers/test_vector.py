@@ -74,7 +74,7 @@ def test_every_format_reads_whole_and_in_pickled_slices(tmp_path, extension):
     floors = [
         [n for b in pickle.loads(part).batches() for n in b.columns["floors"].to_pylist()] for part in slices
     ]
-    assert floors == [[1, 2, 3], [4, 5]]
+    assert floors == ([[1, 2, 3, 4, 5]] if extension in ("geojson", "fgb") else [[1, 2, 3], [4, 5]])
     assert max(map(len, slices)) < 2000
 
 
@@ -330,3 +330,14 @@ def test_damaged_file_is_read_or_is_an_input_error(originals, tmp_path_factory, 
         batch = open_vector(path, "buildings").read()
         batch.columns.validate(full=True)
         assert len(batch.wkb) == 5 or change is not None
+
+
+@pytest.mark.parametrize("key", ["fid", "내 KEY"])
+def test_slices_of_a_geopackage_are_ranges_of_its_keys(tmp_path, key):
+    keys = [-7, 3, 4, 90, 2**40]
+    path = save(houses().assign(**{key: keys}), tmp_path / "a.gpkg", layer='a "b"', FID=key)
+    parts = open_vector(path, "buildings").slices[0].split(2)
+    found = [[n for batch in part.batches() for n in batch.columns[key].to_pylist()] for part in parts]
+    assert found == [keys[:2], keys[2:4], keys[4:]]
+    with parts[1].part.open() as reader:  # the query itself ends there
+        assert reader.read_all()[key].to_pylist() == keys[2:4]
