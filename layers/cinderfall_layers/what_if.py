@@ -1,7 +1,6 @@
 """What-if layers: demolitions, new roads and class changes, as shapes or as a table of building ids."""
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,14 +8,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyogrio
 import shapely
-from pyogrio.errors import DataSourceError
 from pyproj import CRS
 
+from cinderfall_layers.datasets import find_datasets
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.geometry import clean_shapes
 from cinderfall_layers.notes import Text
+from cinderfall_layers.parts import layer_names
 from cinderfall_layers.points import is_table
 from cinderfall_layers.registers import codes
 from cinderfall_layers.tables import name_key, read_table
@@ -98,9 +97,9 @@ def read_changes(
 def _plan_layer(source: object) -> str | None:
     """In the results of ``cinderfall mitigate``, the plan is what is meant."""
     if isinstance(source, Path) and source.suffix.lower() == ".gpkg":
-        with suppress(DataSourceError):  # opening it will say what is wrong
-            if "plan" in pyogrio.list_layers(existing_file(source))[:, 0]:
-                return "plan"
+        datasets = find_datasets(source, "what_if")
+        if any("plan" in layer_names(dataset) for dataset in datasets):
+            return "plan"
     return None
 
 
