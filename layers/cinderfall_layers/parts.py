@@ -14,10 +14,10 @@ import numpy as np
 import pyarrow as pa
 import pyogrio
 
+from cinderfall_layers.column_types import BYTES_AS_TEXT
 from cinderfall_layers.datasets import GEOPACKAGE, GEOPARQUET, GIVE_A_LAYER, SHAPEFILE, Dataset
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.slices import (
-    BYTES_AS_TEXT,
     Batch,
     FileSlice,
     FrameSlice,

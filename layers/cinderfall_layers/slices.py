@@ -1,9 +1,8 @@
 """Row ranges of a layer. Those of files are small and picklable, so a worker reads its own."""
 
-import codecs
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -17,14 +16,13 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
+from cinderfall_layers.column_types import plain_columns, series_to_arrow
 from cinderfall_layers.crs import transform_shapes
 from cinderfall_layers.errors import LayerError
 from cinderfall_layers.geometry import decode_shapes
 
 BATCH_ROWS = 32_768
-BYTES_AS_TEXT = "ISO-8859-1"
 _CURVED = range(7, 13)  # WKB types; a collection (7) may hold curves
-_PLAIN_TYPES = {pa.string_view(): pa.string(), pa.binary_view(): pa.binary(), pa.float16(): pa.float32()}
 
 
 @dataclass(frozen=True)
@@ -71,50 +69,6 @@ def sql_value(name: str, address: str, query: str) -> int | None:
 
 def _ranges(start: int, count: int, rows: int) -> list[tuple[int, int]]:
     return [(first, min(rows, start + count - first)) for first in range(start, start + count, rows)]
-
-
-def mend_text(data: bytes, encoding: str = "utf-8") -> str:
-    """Text that may be cut within a character, be CP949 after all, or be beyond repair."""
-    for attempt in (encoding, "cp949"):
-        try:
-            text = codecs.getincrementaldecoder(attempt)().decode(data)
-        except UnicodeDecodeError:
-            continue
-        if data.isascii() or not text.isascii():
-            return text
-    return data.decode(encoding, "replace")
-
-
-def _plain_type(column: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
-    """Without the types that GDAL cannot write, or Arrow cannot compute with."""
-    if isinstance(column.type, pa.BaseExtensionType):  # JSON text, for one
-        column = column.cast(column.type.storage_type)
-    return column.cast(_PLAIN_TYPES[column.type]) if column.type in _PLAIN_TYPES else column
-
-
-def _valid_text(table: pa.Table, recode: str | None = None) -> pa.Table:
-    """``recode`` is the real encoding of a table that was read as ``BYTES_AS_TEXT``."""
-    for position, column in enumerate(table.columns):
-        name, column = table.column_names[position], _plain_type(column)
-        if recode:
-            name = mend_text(name.encode(BYTES_AS_TEXT), recode)
-        if column.type in (pa.string(), pa.large_string()) and (recode or not _is_valid(column)):
-            coded = column.cast(pa.binary()).combine_chunks().dictionary_encode()
-            distinct = coded.dictionary.to_pylist()
-            if recode:
-                distinct = [cell.decode().encode(BYTES_AS_TEXT) for cell in distinct]
-            column = pa.array([mend_text(cell, recode or "utf-8") for cell in distinct], column.type)
-            column = column.take(coded.indices)
-        table = table.set_column(position, name, column)
-    return table
-
-
-def _is_valid(column: pa.ChunkedArray) -> bool:
-    try:
-        column.validate(full=True)
-    except pa.ArrowInvalid:
-        return False
-    return True
 
 
 def _has_curves(wkb: pa.Array) -> bool:
@@ -192,7 +146,7 @@ class FileSlice:
             yield reader
 
     def _own(self, table: pa.Table) -> pa.Table:
-        return _valid_text(table.select(range(0 if self.keyed else 1, table.num_columns - 1)), self.recode)
+        return plain_columns(table.select(range(0 if self.keyed else 1, table.num_columns - 1)), self.recode)
 
     def schema(self) -> pa.Schema:
         with self.open() as reader:
@@ -253,7 +207,7 @@ class ParquetSlice:
                 if first < last:
                     table = pa.Table.from_batches([batch.slice(first, last - first)])
                     wkb = table[self.geometry].combine_chunks().cast(pa.binary())
-                    yield Batch(_valid_text(table.select(self.columns).replace_schema_metadata()), wkb)
+                    yield Batch(plain_columns(table.select(self.columns).replace_schema_metadata()), wkb)
                 if (position := position + len(batch)) >= end:
                     return
 
@@ -291,7 +245,9 @@ class FrameSlice:
             for level, name in enumerate(frame.index.names)
             if name is not None and name not in frame
         ]
-        columns = pa.table([_arrow(column) for _, column in own], names=[str(name) for name, _ in own])
+        columns = pa.table(
+            [series_to_arrow(column) for _, column in own], names=[str(name) for name, _ in own]
+        )
         return cls(columns, frame.geometry.to_numpy())
 
     def split(self, rows: int) -> list["FrameSlice"]:
@@ -306,16 +262,6 @@ class FrameSlice:
         for start, n in _ranges(0, len(self.shapes), BATCH_ROWS):
             wkb = pa.array(shapely.to_wkb(self.shapes[start : start + n]), pa.binary())
             yield Batch(self.columns.slice(start, n), wkb)
-
-
-def _arrow(column: pd.Series) -> pa.Array:
-    """What no map layer can hold, such as mixed objects, periods or the bins of ``pd.cut``, becomes text."""
-    with suppress(pa.ArrowException, TypeError, OverflowError):
-        array = pa.array(column)
-        kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
-        if not (isinstance(kind, pa.BaseExtensionType) or pa.types.is_duration(kind)):
-            return _plain_type(array)
-    return pa.array(column.astype("str"))
 
 
 @dataclass(frozen=True)
