@@ -165,11 +165,10 @@ def apply_curves(run: Run, facilities: pd.DataFrame) -> None:
             x = facilities[intensity].to_numpy()[rows]
             p_fail[rows] = use_curve(run, curves[hazard, names[code]], x, show=rank < MOST_SHOWN)
         facilities[result] = p_fail
-    warn_if_none_used(run)
 
 
 def warn_if_none_used(run: Run) -> None:
-    """For the last stage that could have used one of the user's curves."""
+    """Call this after every stage that could have used one of the user's curves."""
     if (curves := own_curves(run)) and "own_curves" not in run.summary:
         offered = ", ".join(f"{name} ({hazard})" for hazard, name in list(curves)[:5])
         run.log.warn(

@@ -6,7 +6,7 @@ from cinderfall._errors import InputError
 from cinderfall.runner.areas import check_areas, run_areas
 from cinderfall.runner.buildings import load_buildings, open_buildings
 from cinderfall.runner.context import Progress, Run
-from cinderfall.runner.curves import apply_curves
+from cinderfall.runner.curves import apply_curves, warn_if_none_used
 from cinderfall.runner.distributed import open_executor
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.executor import Executor
@@ -69,6 +69,7 @@ def assess(current: Run, stock: Stock | None, facilities: Facilities | None) -> 
         record_assumed(current, "facilities", facilities.frame)
         summarise_facilities(current, facilities.frame)
         facilities.add_layer(current)
+    warn_if_none_used(current)
     run_areas(current, stock.frame if stock else None, facilities.frame if facilities else None)
 
 

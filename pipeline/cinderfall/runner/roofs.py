@@ -7,17 +7,12 @@ from cinderfall.attributes import mark_assumed
 from cinderfall.fragility.curves import curve
 from cinderfall.fragility.roofs import roof_class, roof_failure
 from cinderfall.runner.context import Run
-from cinderfall.runner.curves import own_curves, show_curve, use_curve, warn_if_none_used
+from cinderfall.runner.curves import own_curves, show_curve, use_curve
 
 
 def run_roofs(run: Run, buildings: pd.DataFrame) -> None:
-    if "ash_kpa" in buildings:
-        _under_ash(run, buildings)
-    if "facilities" not in run.summary:
-        warn_if_none_used(run)
-
-
-def _under_ash(run: Run, buildings: pd.DataFrame) -> None:
+    if "ash_kpa" not in buildings:
+        return
     buildings["roof_class"] = classes = roof_class(buildings)
     load_kpa = buildings["ash_kpa"].to_numpy()
     p_fail = roof_failure(load_kpa, classes, run.scenario.ash.roof_dispersion)
