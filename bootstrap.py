@@ -1,9 +1,10 @@
 """Install Cinderfall into .venv beside this file, then run it or its tests.
 
-python bootstrap.py demo      any cinderfall command and its arguments
-python bootstrap.py test      the tests; further arguments go to pytest
-python bootstrap.py notebooks JupyterLab on the example notebooks
-python bootstrap.py lint      ruff and mypy
+python bootstrap.py demo         any cinderfall command and its arguments
+python bootstrap.py notebooks    JupyterLab on the example notebooks
+python bootstrap.py test         the tests; further arguments go to pytest
+python bootstrap.py lint         ruff and mypy
+python bootstrap.py benchmarks   the speed targets
 """
 
 import hashlib
@@ -45,6 +46,9 @@ def main(arguments: list[str]) -> int:
         install("lint")
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
         return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+    if arguments[:1] == ["benchmarks"]:
+        install("test")
+        return subprocess.call([PYTHON, "-m", *arguments], cwd=ROOT)
     if arguments[:1] == ["notebooks"]:
         install("dask,earthquake,notebooks")
         return subprocess.call([PYTHON, "-m", "jupyterlab", "notebooks", *arguments[1:]], cwd=ROOT)
