@@ -17,6 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+# An editable install records this folder in UTF-8, which Python on Korean Windows reads as CP949 and then cannot start.
+EDITABLE = str(ROOT).isascii()
 
 
 def install(extra: str) -> None:
@@ -28,8 +30,8 @@ def install(extra: str) -> None:
     print("Installing into .venv; the first time takes a few minutes.", flush=True)
     if not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, with_pip=True)
-    target = f".[{extra}]"
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--editable", target], cwd=ROOT):
+    target = ["--editable"] * EDITABLE + [f".[{extra}]"]
+    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *target], cwd=ROOT):
         sys.exit("The installation failed. Read pip's message above, check the network, and try again.")
     stamp.write_text(wanted)
 
@@ -37,6 +39,8 @@ def install(extra: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script runs before pip can check
         sys.exit("Cinderfall needs Python 3.11 or later.")
+    if not EDITABLE:
+        os.environ["PYTHONPATH"] = os.pathsep.join(str(ROOT / name) for name in ("pipeline", "layers"))
     if arguments[:1] == ["test"]:
         install("test")
         return subprocess.call(
