@@ -217,7 +217,14 @@ def test_a_velocity_is_not_pga_whatever_the_flag(tmp_path):
 )  # fmt: skip
 def test_other_formats(tmp_path, driver, name):
     source = write_raster(tmp_path / "a.tif", np.arange(1, 9, dtype="float32").reshape(2, 4), METRES)
-    rasterio.shutil.copy(source, tmp_path / name, driver=driver)
+    if driver == "GS7BG":  # GDAL 3.12 fails to copy into this format, but can write it
+        with (
+            rasterio.open(source) as tiff,
+            rasterio.open(tmp_path / name, "w", **tiff.meta | {"driver": driver}) as grid,
+        ):
+            grid.write(tiff.read())
+    else:
+        rasterio.shutil.copy(source, tmp_path / name, driver=driver)
     hazard = open_hazard("snow", tmp_path / name, unit="cm", crs=5186 if driver == "XYZ" else None)
     np.testing.assert_array_equal(at(hazard, [5, 35, 45], [5, -5, 5], KOREA), [10, 80, np.nan])
 
