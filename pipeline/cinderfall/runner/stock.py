@@ -110,7 +110,9 @@ def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
     pieces = [piece for pieces in run.map(stage, _read_slice, jobs) for piece in pieces]
     starts = np.cumsum([0] + [len(piece.frame) for piece in pieces[:-1]])
     findings = [
-        found.shifted(start) for piece, start in zip(pieces, starts, strict=True) for found in piece.findings
+        found.shifted(int(start))
+        for piece, start in zip(pieces, starts, strict=True)
+        for found in piece.findings
     ]
     frame = settle(
         run, "buildings", source.name, _join([piece.frame for piece in pieces]), "building_id", findings
