@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cinderfall._numbers import readable
+
 if TYPE_CHECKING:
     from cinderfall_layers.output.layer import Bundle
 
@@ -31,9 +33,7 @@ def compare(
 
 
 def _amount(value: float | None, sign: str = "") -> str:
-    if value is None:
-        return "?"
-    return f"{value:{sign},.0f}" if abs(value) >= 100 else f"{value:{sign}.3g}" if value else "0"
+    return "?" if value is None else readable(value, sign)
 
 
 def _print_comparison(bundle: "Bundle", folder: Path) -> None:

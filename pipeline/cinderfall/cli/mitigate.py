@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cinderfall._numbers import readable
 from cinderfall.cli.options import takes_scenario
 
 if TYPE_CHECKING:
@@ -36,10 +37,6 @@ _WORDS = {
 }
 
 
-def _area(m2: float) -> str:
-    return f"{m2:,.0f}" if m2 >= 100 else f"{m2:.3g}"
-
-
 def _print_plan(bundle: "Bundle", folder: Path) -> None:
     from rich import box
     from rich.console import Console
@@ -50,14 +47,14 @@ def _print_plan(bundle: "Bundle", folder: Path) -> None:
     words = {key: texts[bundle.lang == "ko"] for key, texts in _WORDS.items()}
     say, plan = Console(markup=False, highlight=False, emoji=False).print, bundle.summary["mitigation"]
     if plan["n_buildings"]:
-        burnt = [_area(plan[when]["expected_burnt_m2"]) for when in ("before", "after")]
+        burnt = [readable(plan[when]["expected_burnt_m2"]) for when in ("before", "after")]
         largest = [plan[when]["largest_cluster"] for when in ("before", "after")]
         say(words["plan"].format(**plan), style="bold")
         say(words["effect"].format(*burnt, plan["saved_share"]), style="bold")
-        say(words["context"].format(*largest, _area(plan["unavoidable_m2"])))
+        say(words["context"].format(*largest, readable(plan["unavoidable_m2"])))
         table = Table(*words["columns"].split("|"), box=box.SIMPLE_HEAD)
         for row in plan["first_firebreaks"][:5]:
-            areas = _area(row["floor_area_m2"]), _area(row["saved_m2"])
+            areas = readable(row["floor_area_m2"]), readable(row["saved_m2"])
             place = f"{row['lat']:.5f}, {row['lon']:.5f}"
             table.add_row(str(row["firebreak_id"]), f"{row['n_buildings']:,}", *areas, place)
         say(table)

@@ -12,6 +12,7 @@ from pyproj import CRS
 
 from cinderfall import __version__
 from cinderfall._errors import InputError
+from cinderfall._numbers import readable
 from cinderfall.runner.changes import ID_COLUMNS, Pairing, compared_columns, defined
 from cinderfall.runner.errors import as_input_errors
 from cinderfall.runner.provenance import FORMAT_VERSION, plain
@@ -26,10 +27,6 @@ from cinderfall_layers.output.themes import layer_themes, layer_title
 _COMPARISON_FORMAT = 1
 _MOVED_M = 100.0
 _N_LARGEST = 10
-
-
-def _readable(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 class Comparison:
@@ -73,7 +70,7 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         tables = (self.totals.drop(columns=["layer", "measure"]), self.differences)
-        return "".join(table.to_html(index=False, na_rep="", float_format=_readable) for table in tables)
+        return "".join(table.to_html(index=False, na_rep="", float_format=readable) for table in tables)
 
     def __repr__(self) -> str:
         return f"<cinderfall.Comparison: {', '.join(self._layers.layer_names)}>"
