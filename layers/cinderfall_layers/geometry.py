@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import shapely
 from pyproj import CRS
 
@@ -105,3 +106,9 @@ def representative_xy(shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A point inside each shape; NaN for a missing one."""
     points = shapely.bounds(shapely.point_on_surface(shapes))
     return points[:, 0], points[:, 1]
+
+
+def wkb_types(wkb: pa.Array) -> set[int]:
+    """The WKB type numbers that occur, read from the headers alone."""
+    heads = pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()
+    return {int.from_bytes(head[1:], "little" if head[:1] == b"\1" else "big") for head in heads}

@@ -19,7 +19,7 @@ from pyproj import CRS
 from cinderfall_layers.column_types import plain_columns, series_to_arrow
 from cinderfall_layers.crs import transform_shapes
 from cinderfall_layers.errors import LayerError
-from cinderfall_layers.geometry import decode_shapes
+from cinderfall_layers.geometry import decode_shapes, wkb_types
 
 BATCH_ROWS = 32_768
 _CURVED = range(7, 13)  # WKB types; a collection (7) may hold curves
@@ -72,11 +72,7 @@ def _ranges(start: int, count: int, rows: int) -> list[tuple[int, int]]:
 
 
 def _has_curves(wkb: pa.Array) -> bool:
-    heads = pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()
-    return any(
-        (int.from_bytes(head[1:], "little" if head[:1] == b"\1" else "big") & 0xFFFF) % 1000 in _CURVED
-        for head in heads
-    )
+    return any((kind & 0xFFFF) % 1000 in _CURVED for kind in wkb_types(wkb))
 
 
 def _quietly(reader: pa.RecordBatchReader) -> Iterator[pa.RecordBatch]:

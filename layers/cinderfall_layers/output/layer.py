@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 import shapely
 from pyproj import CRS
 
+from cinderfall_layers.geometry import wkb_types
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.notes import Problem, Text
 from cinderfall_layers.vector import Batch
@@ -87,12 +88,6 @@ class Bundle:
     warnings: Sequence[Text] = ()
     problems: Mapping[tuple[str, Problem], int] = field(default_factory=dict)
     input_files: Sequence[Path] = ()
-
-
-def wkb_types(wkb: pa.Array) -> set[int]:
-    """The WKB type numbers that occur, read from the headers alone."""
-    heads = pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()
-    return {int.from_bytes(head[1:], "little" if head[0] else "big") for head in heads}
 
 
 def geometry_type(types: set[int]) -> str:

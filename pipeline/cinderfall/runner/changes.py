@@ -12,8 +12,9 @@ from pyproj import CRS
 
 from cinderfall.columns import definitions
 from cinderfall_layers.crs import transform_shapes, transform_xy
+from cinderfall_layers.geometry import wkb_types
 from cinderfall_layers.notes import Text
-from cinderfall_layers.output.layer import Column, Layer, geometry_type, wkb_types
+from cinderfall_layers.output.layer import Column, Layer, geometry_type
 from cinderfall_layers.vector import Batch
 
 ID_COLUMNS = {

@@ -16,9 +16,10 @@ from cinderfall.runner.executor import Executor
 from cinderfall.runner.log import Log
 from cinderfall.scenario import Scenario
 from cinderfall_layers.crs import WGS84, transform_xy
+from cinderfall_layers.geometry import wkb_types
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.notes import Text
-from cinderfall_layers.output.layer import Column, Layer, geometry_type, wkb_types
+from cinderfall_layers.output.layer import Column, Layer, geometry_type
 from cinderfall_layers.vector import Batch
 
 T = TypeVar("T")

@@ -18,9 +18,9 @@ from cinderfall.runner.stock import Stock
 from cinderfall.scenario import Scenario
 from cinderfall_layers.crs import WGS84, transform_shapes, transform_xy
 from cinderfall_layers.facilities import facility_columns, read_facility_fields
-from cinderfall_layers.geometry import clean_shapes, representative_xy
+from cinderfall_layers.geometry import clean_shapes, representative_xy, wkb_types
 from cinderfall_layers.notes import Finding
-from cinderfall_layers.output.layer import geometry_type, wkb_types
+from cinderfall_layers.output.layer import geometry_type
 from cinderfall_layers.points import is_table, orient, points_from_table
 from cinderfall_layers.vector import Batch, VectorSource, open_vector
 

@@ -18,8 +18,9 @@ from cinderfall.runner.executor import Kept, Shelf
 from cinderfall.runner.features import settle
 from cinderfall.runner.measuring import measure_buildings
 from cinderfall_layers.crs import transform_shapes
+from cinderfall_layers.geometry import wkb_types
 from cinderfall_layers.notes import Finding, Problem, Text
-from cinderfall_layers.output.layer import geometry_type, wkb_types
+from cinderfall_layers.output.layer import geometry_type
 from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.products import Product
 from cinderfall_layers.vector import Batch, Slice, VectorSource
