@@ -11,13 +11,15 @@ from pyproj import CRS
 
 from benchmarks.common import best_time, verdict
 from cinderfall import Scenario
+from cinderfall.exposure.attributes import joined
 from cinderfall.fragility import facility_types, houses, rafter_mechanisms, snow
 from cinderfall.reliability import series
 from cinderfall.runner.context import Run
-from cinderfall.runner.executor import Executor
-from cinderfall.runner.facility_risk import run_loads
-from cinderfall.runner.facility_types import resolve_types
+from cinderfall.runner.engine.executor import Executor
+from cinderfall.runner.facilities.loads import ash_failure, snow_failure, wind_failure
 from cinderfall.runner.log import Log
+from cinderfall.runner.reading.facility_types import resolve_types
+from cinderfall_layers.hazards.sources import open_hazard
 
 N = 1_000_000
 RESULTS = ["p_fail_ash", "p_fail_snow", "p_fail_wind"]
@@ -58,8 +60,10 @@ def assess(given: pd.DataFrame) -> pd.DataFrame:
     frame, crs = given.copy(deep=False), CRS(5186)
     run = Run(Scenario(), crs, crs, Executor(), lambda *_: None, Log())
     resolve_types(run, frame)
-    run_loads(run, frame)
-    return frame
+    ash = ash_failure(run, frame, frame["ash_kpa"].to_numpy(), roofs_too=False)
+    snowed = snow_failure(run, frame, frame["snow_mm"].to_numpy())
+    wind = wind_failure(run, frame, frame["wind_ms"].to_numpy(), open_hazard("wind", "25m/s"), {})
+    return joined(frame, ash.columns, snowed.columns, wind.columns)
 
 
 def table_error(frame: pd.DataFrame) -> float:

@@ -9,7 +9,7 @@ from benchmarks.baselines import buffer_and_join
 from benchmarks.common import CLASSES, best_time, seeded_city, verdict
 from cinderfall.fire.clusters import label_clusters
 from cinderfall.fire.distances import limit_distance_m
-from cinderfall.fire.footprints import Footprints
+from cinderfall.fire.geometry.footprints import Footprints
 from cinderfall.fire.links import find_links
 
 

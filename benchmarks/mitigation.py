@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks.common import seeded_city, verdict
 from cinderfall import Scenario, mitigate, run
-from cinderfall.fire.footprints import Footprints
+from cinderfall.fire.geometry.footprints import Footprints
 from cinderfall.fire.links import find_links
 
 TARGET = 0.85

@@ -11,23 +11,18 @@ import numpy as np
 
 from benchmarks.common import best_time, city, seeded_city, verdict
 from cinderfall import Scenario
-from cinderfall.fire.clusters import label_clusters
-from cinderfall.runner.clustering import link_buildings
-from cinderfall.runner.executor import Executor
-from cinderfall.runner.fire_classes import classify_buildings
-from cinderfall.runner.pipeline import prepare
-from cinderfall.runner.spread import spread_everywhere
+from cinderfall.runner.context import quietly
+from cinderfall.runner.fire.layout import lay_out
+from cinderfall.runner.fire.spread import spread_everywhere
+from cinderfall.studies.calibrate.calibration import read_town
 
 
 def spread_of(buildings: gpd.GeoDataFrame) -> Callable[[], np.ndarray]:
     """The spread stage of a run, from links to each building's reach, ready to be timed."""
-    run, stock, _ = prepare(Scenario(buildings=buildings, pga="0.3g"), Executor(), lambda *step: None)
-    assert stock is not None
-    classify_buildings(run, stock.frame)
-    limit_m = stock.frame["limit_distance_m"].to_numpy()
-    links = link_buildings(run, stock, limit_m)
-    labels, rate = label_clusters(links, limit_m > 0), stock.frame["floor_area_m2"].to_numpy() * 1e-6
-    return lambda: spread_everywhere(run, stock.frame, links, labels, rate)[0]
+    run, stock = read_town(Scenario(buildings=buildings), quietly)
+    layout = lay_out(run, stock)
+    rate = stock.frame["floor_area_m2"].to_numpy() * 1e-6
+    return lambda: spread_everywhere(run, layout.buildings, layout.links, layout.labels, rate)[0]
 
 
 def read_and_write_s(buildings: gpd.GeoDataFrame) -> float:

@@ -11,9 +11,9 @@ from benchmarks.common import best_time, verdict
 from cinderfall import Scenario
 from cinderfall.cli.progress import progress_bar
 from cinderfall.fragility.tanks import Tank, tank_curves
-from cinderfall.runner.executor import Executor
+from cinderfall.runner.engine.executor import Executor
 from cinderfall.runner.pipeline import compute
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text
 
 
 def estate(n: int) -> gpd.GeoDataFrame:
@@ -37,11 +37,11 @@ def estate(n: int) -> gpd.GeoDataFrame:
 def main() -> bool:
     single_s = best_time(lambda: tank_curves(Tank(25, 15, 13.5, 10)))
     scenario, steps = Scenario(facilities=estate(200), pga="0.4g", tanks={"cache": False}), set()
-    with progress_bar("en") as show:
+    with progress_bar() as show:
 
         def progress(stage: Text, done: int, total: int) -> None:
             show(stage, done, total)
-            if "tanks" in stage.en and done:
+            if "tanks" in stage and done:
                 steps.add(done)
 
         clock, processor = time.perf_counter(), time.process_time()

@@ -9,6 +9,7 @@ from pydantic.fields import FieldInfo
 from cinderfall import Scenario
 from cinderfall.columns import all_definitions
 from cinderfall.scenario.base import Section
+from cinderfall_layers.language.text import Text
 
 _MADE = "<!-- Made by make_reference.py from the code. Change the code, then run it. -->\n"
 _SETTINGS = """# Settings
@@ -82,7 +83,12 @@ def pages() -> dict[str, str]:
     for row in all_definitions():
         for layer in row["layers"].split():
             layers.setdefault(layer, []).append(
-                [f"`{row['column']}`", row["unit"], row["label_ko"], row["meaning"]]
+                [
+                    f"`{row['column']}`",
+                    row["unit"],
+                    Text(row["label"], sense="column").say("ko"),
+                    row["meaning"],
+                ]
             )
     header = ["column", "unit", "Korean label", "meaning"]
     columns = "".join(f"\n## `{layer}`\n\n{_table(header, rows)}" for layer, rows in layers.items())

@@ -10,9 +10,10 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _own_cache(tmp_path_factory):
+def _own_cache_and_language(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CINDERFALL_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("LANGUAGE", "en")
         yield
 
 

@@ -22,7 +22,7 @@ def test_every_column_of_a_run_is_on_the_columns_page_or_is_the_users():
     for layer in ("clusters", "grid", "data_issues", "run_info"):
         listed = re.findall(r"^\| `(\w+)`", page.split(f"## `{layer}`")[1].split("\n## ")[0], re.MULTILINE)
         assert set(result.layer(layer).columns) - {"geometry"} <= set(listed)
-    assert all(row["meaning"] and row["label_ko"] and None not in row for row in all_definitions())
+    assert all(row["meaning"] and row["label"] and None not in row for row in all_definitions())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())

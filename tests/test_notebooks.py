@@ -118,7 +118,7 @@ def test_notebook_uses_only_public_names(name):
     [
         "import cinderfall_layers",
         "import cinderfall as c",
-        "from cinderfall.runner.mitigation import mitigate",
+        "from cinderfall.studies.mitigate.plan import mitigate",
         "from cinderfall.fragility import catalogue",
         "cinderfall.runner.pipeline.run()",
         "result._bundle",

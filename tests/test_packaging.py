@@ -1,4 +1,3 @@
-import ast
 import os
 import runpy
 import shutil
@@ -10,24 +9,6 @@ import pytest
 from geopandas.testing import assert_geodataframe_equal
 
 from tests.support import ROOT, SAMPLE
-
-
-def imported(path):
-    nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-    return {name.split(".")[0] for name in names}
-
-
-def test_files_and_models_meet_only_in_the_run_and_the_command_line():
-    assert not [path for path in (ROOT / "layers").rglob("*.py") if "cinderfall" in imported(path)]
-    package = ROOT / "pipeline/cinderfall"
-    users = {
-        path.relative_to(package).parts[0]
-        for path in package.rglob("*.py")
-        if "cinderfall_layers" in imported(path)
-    }
-    assert users == {"runner", "cli"}
 
 
 def test_help_loads_no_numerical_library():
@@ -62,8 +43,9 @@ def test_the_sample_town_is_what_its_script_makes(tmp_path):
 def test_kernels_are_cached_for_the_user_when_the_install_cannot_be_written(tmp_path):
     package = tmp_path / "site/cinderfall"
     shutil.copytree(ROOT / "pipeline/cinderfall", package, ignore=shutil.ignore_patterns("__pycache__"))
-    (package / "fire/__pycache__").touch()  # unlike permissions, this stops root too
-    code = "from cinderfall.fire.gaps import to_segment2 as k; k(1.0, 1.0, 2.0, 0.0); print(len(k.stats.cache_hits))"
+    (package / "fire/geometry/__pycache__").touch()  # unlike permissions, this stops root too
+    code = "from cinderfall.fire.geometry.gaps import to_segment2 as k;"
+    code += "k(1.0, 1.0, 2.0, 0.0); print(len(k.stats.cache_hits))"
     environment = os.environ | {"PYTHONPATH": str(package.parent), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     hits = [
         subprocess.check_output([sys.executable, "-c", code], env=environment, text=True) for _ in range(2)

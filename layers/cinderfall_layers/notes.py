@@ -1,19 +1,10 @@
-"""What readers and stages tell the user, in both languages of the report."""
+"""What readers and stages find wrong with rows, and what they do about it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-
-@dataclass(frozen=True)
-class Text:
-    """One label or sentence in English and in Korean."""
-
-    en: str
-    ko: str
-
-    def say(self, lang: str) -> str:
-        return self.ko if lang == "ko" else self.en
+from cinderfall_layers.language.text import Text
 
 
 @dataclass(frozen=True)
@@ -36,5 +27,5 @@ class Finding:
         return replace(self, rows=self.rows + offset)
 
 
-LEFT_OUT = Text("left out", "계산에서 제외")
-TREATED_AS_UNKNOWN = Text("treated as unknown", "미상으로 처리")
+LEFT_OUT = Text("left out")
+TREATED_AS_UNKNOWN = Text("treated as unknown")

@@ -6,16 +6,16 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
 
 if TYPE_CHECKING:
-    from cinderfall.runner.compare import Comparison, compare
-    from cinderfall.runner.mitigation import mitigate
+    from cinderfall.runner.facilities.tank_study import load_records
     from cinderfall.runner.pipeline import run
     from cinderfall.runner.result import Result
     from cinderfall.runner.scenario_file import load_scenario
-    from cinderfall.runner.tank_study import load_records
     from cinderfall.scenario import Scenario
+    from cinderfall.studies.compare.comparison import Comparison, compare
+    from cinderfall.studies.mitigate.plan import mitigate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -33,12 +33,12 @@ __all__ = [
 # Imported on first use, so that `cinderfall --help` need not load the numerical libraries.
 _HOMES = {
     "run": "runner.pipeline",
-    "mitigate": "runner.mitigation",
-    "compare": "runner.compare",
-    "Comparison": "runner.compare",
+    "mitigate": "studies.mitigate.plan",
+    "compare": "studies.compare.comparison",
+    "Comparison": "studies.compare.comparison",
     "Result": "runner.result",
     "load_scenario": "runner.scenario_file",
-    "load_records": "runner.tank_study",
+    "load_records": "runner.facilities.tank_study",
     "Scenario": "scenario",
 }
 

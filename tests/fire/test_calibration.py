@@ -6,9 +6,9 @@ from scipy.stats import poisson
 
 import cinderfall
 from cinderfall.fire.calibration import fit_burn_ratio, fit_power_law, scale_factor
-from cinderfall.runner.calibration import simulated_cells
-from cinderfall.runner.executor import Executor
-from cinderfall.runner.pipeline import prepare
+from cinderfall.runner.context import quietly
+from cinderfall.studies.calibrate.burn_ratio import simulated_cells
+from cinderfall.studies.calibrate.calibration import read_town
 from tests.fire.test_spread import brute_force_times
 from tests.support import random_town
 
@@ -69,7 +69,7 @@ def test_burn_ratio_curve_is_recovered_from_noisy_points():
 
 def test_simulated_burn_ratio_equals_brute_force():
     scenario = cinderfall.Scenario(buildings=random_town(0, extent=190), pga="0.3g", grid={"cell_m": 100})
-    run, stock, _ = prepare(scenario, Executor(), lambda *step: None)
+    run, stock = read_town(scenario, quietly)
     result = cinderfall.run(scenario)
     cells = simulated_cells(run, stock, hours=2)
     for cell, simulated in zip(result.grid.geometry, cells["simulated"], strict=True):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import cinderfall
 from cinderfall.fire.ignition import POWER_LAWS, REGRESSIONS
-from cinderfall.fire.intensity import (
+from cinderfall.scenario.fire import IgnitionModel
+from cinderfall.shaking.intensity import (
     JMA_CLASSES,
     Shaking,
     jma_class,
@@ -17,7 +18,6 @@ from cinderfall.fire.intensity import (
     pga_from_pgv,
     pgv_from_pga,
 )
-from cinderfall.scenario.fire import IgnitionModel
 from tests.support import row_of_houses
 
 FT2 = 0.3048**2

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import cinderfall
 from cinderfall.fire.clusters import label_clusters
-from cinderfall.fire.footprints import Footprints
-from cinderfall.fire.gaps import gaps_m
+from cinderfall.fire.geometry.footprints import Footprints
+from cinderfall.fire.geometry.gaps import gaps_m
+from cinderfall.fire.geometry.outlines import trace_outlines
 from cinderfall.fire.links import find_links
-from cinderfall.fire.outlines import trace_outlines
 from tests.support import awkward_shapes, brute_force_links, components, groups, shared
 
 seeds = st.integers(0, 10_000)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import cinderfall
-from cinderfall.runner.executor import Executor
+from cinderfall.runner.engine.executor import Executor
 from cinderfall.runner.pipeline import compute
 from tests.support import SAMPLE, random_town, shared
 

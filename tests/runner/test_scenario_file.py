@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from cinderfall import InputError, Scenario
 from cinderfall.cli.options import parse_overrides
 from cinderfall.runner.scenario_file import load_scenario
-from cinderfall_layers.toml_text import read_toml, toml_value
+from cinderfall_layers.files.toml_text import read_toml, toml_value
 
 CLEAN = 'title = "가 \\"나\\""\npga = "0.3g"\nbuildings = "new/town 건물.shp"\n[fire]\ntilt_deg = 70\n'
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from cinderfall_layers.curves.nrml import read_nrml
 from cinderfall_layers.curves.stored import StoredCurve, strength
 from cinderfall_layers.curves.table import read_curve_table
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.notes import Text
-from cinderfall_layers.tables import name_key
-from cinderfall_layers.text import detect_encoding, existing_file, first_bytes
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import detect_encoding, existing_file, first_bytes
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.table import name_key
 
 __all__ = ["CurveFile", "StoredCurve", "read_curves"]
 
@@ -26,15 +26,17 @@ class CurveFile:
 def _failure_state(states: list[StoredCurve], wanted: str | None, path: Path) -> StoredCurve:
     """The wanted limit state, or else the last and most severe. A curve that names none is taken as it is."""
     names = [name_key(curve.limit_state) for curve in states]
-    place = f"The {states[0].hazard} curve for {states[0].name}"
+    place = Text("The {hazard} curve for {name}", hazard=states[0].hazard, name=states[0].name)
     if len(set(names)) < len(names):
-        raise LayerError(f"{place} is given twice.", "Keep one.", path)
+        raise InputError(Text("{place} is given twice.", place=place), Text("Keep one."), path)
     if wanted is None or names == [""]:
         return states[-1]
     if name_key(wanted) not in names:
         offered = ", ".join(curve.limit_state for curve in states)
-        raise LayerError(
-            f"{place} has no limit state {wanted!r}.", f"Set curves.limit_state to one of {offered}.", path
+        raise InputError(
+            Text("{place} has no limit state {wanted!r}.", place=place, wanted=wanted),
+            Text("Set curves.limit_state to one of {offered}.", offered=offered),
+            path,
         )
     return states[names.index(name_key(wanted))]
 
@@ -48,9 +50,11 @@ def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str |
     measures = ", ".join(sorted(set(skipped)))
     if not found:
         cause = (
-            f"The file's curves are all for {measures}." if skipped else "The file holds no fragility curve."
+            Text("The file's curves are all for {measures}.", measures=measures)
+            if skipped
+            else Text("The file holds no fragility curve.")
         )
-        raise LayerError(cause, "Give curves for PGA, ash, snow or wind.", path)
+        raise InputError(cause, Text("Give curves for PGA, ash, snow or wind."), path)
     states: dict[tuple[str, str], list[StoredCurve]] = {}
     for curve in found:
         states.setdefault((curve.name, curve.hazard), []).append(curve)
@@ -60,21 +64,22 @@ def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str |
 
     warnings = []
     if skipped:
-        en = f"{len(skipped):,} curves in {path.name} are for {measures}, which a run does not have, and were left out."
         warnings.append(
             Text(
-                en,
-                f"{path.name}의 곡선 {len(skipped):,}개는 지원하지 않는 강도({measures})여서 제외했습니다.",
+                "{n_skipped:,} curves in {file} are for {measures}, which a run does not have, and were left out.",
+                n_skipped=len(skipped),
+                file=path.name,
+                measures=measures,
             )
         )
     if limit_state is None and (
         taken := ", ".join(sorted({g[-1].limit_state for g in states.values() if g[1:]}))
     ):
-        en = f"Failure is the most severe limit state in {path.name}: {taken}. Set curves.limit_state to choose another."
         warnings.append(
             Text(
-                en,
-                f"{path.name}의 가장 심한 한계상태({taken})를 파괴로 보았습니다. curves.limit_state로 바꿀 수 있습니다.",
+                "Failure is the most severe limit state in {file}: {taken}. Set curves.limit_state to choose another.",
+                file=path.name,
+                taken=taken,
             )
         )
     return CurveFile(path, curves, tuple(warnings))

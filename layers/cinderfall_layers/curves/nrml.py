@@ -8,8 +8,9 @@ from xml.etree.ElementTree import Element
 from defusedxml import DefusedXmlException, ElementTree
 
 from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, unit_of
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.text import first_bytes, read_text
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import first_bytes, read_text
+from cinderfall_layers.language.text import Text
 
 
 def _number(text: str | None) -> float:
@@ -36,16 +37,19 @@ def _curves(
     function: Element, levels: Element, hazard: str, unit: str | None, path: Path
 ) -> list[StoredCurve]:
     name = (function.get("id") or function.findtext("{*}taxonomy") or "").strip()
-    place, given = f"The function {name!r}", function.attrib | levels.attrib
+    place, given = Text("The function {name!r}", name=name), function.attrib | levels.attrib
     scale = unit_of(hazard, given.get("imlUnit") or ("g" if hazard == "pga" else unit), place, path)
     low, high, floor = (_number(given.get(key) or "0") for key in ("minIML", "maxIML", "noDamageLimit"))
     high = high or math.inf
     states = [state for state in function if state.get("ls")]
     known_shape = given.get("shape", given.get("type", "logncdf")) in ("logncdf", "lognormal")
     if not (name and states and known_shape and 0 <= low < high and floor >= 0):
-        raise LayerError(
-            f"{place} has no id or no limit state, is not lognormal, or has limits that are not valid.",
-            "Mend it.",
+        raise InputError(
+            Text(
+                "{place} has no id or no limit state, is not lognormal, or has limits that are not valid.",
+                place=place,
+            ),
+            Text("Mend it."),
             path,
         )
     curves = []
@@ -70,8 +74,10 @@ def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str
     try:
         root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text, flags=re.DOTALL))
     except (ElementTree.ParseError, DefusedXmlException) as error:
-        raise LayerError(
-            f"This is not plain, valid XML ({error}).", "Give an NRML fragility model.", path
+        raise InputError(
+            Text("This is not plain, valid XML ({error}).", error=error),
+            Text("Give an NRML fragility model."),
+            path,
         ) from error
     curves, skipped = [], []
     for function in (*root.iterfind(".//{*}fragilityFunction"), *root.iterfind(".//{*}ffs")):

@@ -7,9 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.units import UNITS, conversion
-from cinderfall_layers.tables import name_key
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.table import name_key
 
 _HAZARDS = {
     "ash": "ash", "화산재": "ash", "snow": "snow", "적설": "snow", "wind": "wind", "풍속": "wind",
@@ -68,34 +69,45 @@ def unit_of(hazard: str, unit: str | None, place: str, path: Path | None) -> tup
     kind = "ash" if hazard == "roof_ash" else hazard
     try:
         return conversion(kind, unit, path)
-    except LayerError:
+    except InputError:
         cause = (
-            f"{place}: {unit!r} is not a unit of {hazard}." if unit else f"{place} does not state its unit."
+            Text("{place}: {unit!r} is not a unit of {hazard}.", place=place, unit=unit, hazard=hazard)
+            if unit
+            else Text("{place} does not state its unit.", place=place)
         )
-        remedy = f"Give one of {', '.join(UNITS[kind])}{'' if unit else ' in the file, or set curves.unit'}."
-        raise LayerError(cause, remedy, path) from None
+        units = ", ".join(UNITS[kind])
+        remedy = (
+            Text("Give one of {units}.", units=units)
+            if unit
+            else Text("Give one of {units} in the file, or set curves.unit.", units=units)
+        )
+        raise InputError(cause, remedy, path) from None
 
 
 def _fault(model: str, parameters: tuple[Any, ...]) -> str | None:
     numbers = [*parameters[0], *parameters[1]] if model == "table" else parameters
     if not all(map(math.isfinite, numbers)):
-        return "a value is missing or is not a number"
+        return Text("a value is missing or is not a number")
     if model != "table":
         positive = parameters if model == "lognormal" else parameters[1:2]
-        return None if min(positive) > 0 else "its median, spread or scale is not above zero"
+        return None if min(positive) > 0 else Text("its median, spread or scale is not above zero")
     x, p = parameters
     if len(x) != len(p) or len(x) < 2:
-        return "it needs two or more intensities, each with a probability"
+        return Text("it needs two or more intensities, each with a probability")
     if x[0] < 0 or any(b <= a for a, b in pairwise(x)):
-        return "its intensities repeat, fall or are negative"
+        return Text("its intensities repeat, fall or are negative")
     if not all(0 <= value <= 1 for value in p):
-        return "a probability is not from 0 to 1"
+        return Text("a probability is not from 0 to 1")
     return (
-        "its probability falls as the intensity rises" if any(b < a - 1e-6 for a, b in pairwise(p)) else None
+        Text("its probability falls as the intensity rises")
+        if any(b < a - 1e-6 for a, b in pairwise(p))
+        else None
     )
 
 
 def checked(curve: StoredCurve, place: str, path: Path) -> StoredCurve:
     if fault := _fault(curve.model, curve.parameters):
-        raise LayerError(f"{place} is not valid: {fault}.", "Mend that curve.", path)
+        raise InputError(
+            Text("{place} is not valid: {fault}.", place=place, fault=fault), Text("Mend that curve."), path
+        )
     return curve

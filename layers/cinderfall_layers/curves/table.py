@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, type_key, unit_of
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.output.atomic import staged
-from cinderfall_layers.tables import name_key, read_table
-from cinderfall_layers.values import as_number
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.atomic import staged
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.table import name_key, read_table
+from cinderfall_layers.tables.values import as_number
 
 Row = dict[str, Any]
 FORMAT_VERSION = 1
@@ -30,10 +31,12 @@ def _model(rows: list[Row], place: str, path: Path) -> str:
     filled = {column for row in rows for column in _NUMBERS if not math.isnan(row[column])}
     models = stated or {model for model, columns in _PARAMETERS.items() if filled.intersection(columns)}
     if len(models) != 1 or not models <= _PARAMETERS.keys():
-        raise LayerError(
-            f"{place} is not of one known model.",
-            "Give numbers for median and dispersion (model lognormal); shape, scale and location (gev); or rows of "
-            "intensity and p_fail (table). Where a row has several, name one in the column model.",
+        raise InputError(
+            Text("{place} is not of one known model.", place=place),
+            Text(
+                "Give numbers for median and dispersion (model lognormal); shape, scale and location (gev); or "
+                "rows of intensity and p_fail (table). Where a row has several, name one in the column model."
+            ),
             path,
         )
     return models.pop()
@@ -41,11 +44,17 @@ def _model(rows: list[Row], place: str, path: Path) -> str:
 
 def _curve(rows: list[Row], unit: str | None, path: Path) -> StoredCurve:
     first = rows[0]
-    place = f"The curve for {first['facility_type']} in line {first['line']}"
+    place = Text(
+        "The curve for {facility_type} in line {line}",
+        facility_type=first["facility_type"],
+        line=first["line"],
+    )
     model, units = _model(rows, place, path), {row["unit"] for row in rows} - {""}
     if (model != "table" and len(rows) > 1) or len(units) > 1:
-        raise LayerError(
-            f"{place} is given twice, or in two units.", "Keep one, or add a column limit_state.", path
+        raise InputError(
+            Text("{place} is given twice, or in two units.", place=place),
+            Text("Keep one, or add a column limit_state."),
+            path,
         )
     values = sorted(tuple(row[column] for column in _PARAMETERS[model]) for row in rows)
     parameters = tuple(zip(*values, strict=True)) if model == "table" else values[0]
@@ -60,13 +69,15 @@ def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
     table = read_table(path, ["facility_type", "hazard"], optional=_OPTIONAL, aliases=_ALIASES, numbered=True)
     table = table.reindex(columns=["facility_type", "hazard", *_OPTIONAL]).astype("str")
     if (as_number(table["format_version"].dropna()) != FORMAT_VERSION).any():
-        cause = f"This file is not in version {FORMAT_VERSION} of the curve format."
-        raise LayerError(cause, "Update Cinderfall, or export the curves again.", path)
+        cause = Text(
+            "This file is not in version {format_version} of the curve format.", format_version=FORMAT_VERSION
+        )
+        raise InputError(cause, Text("Update Cinderfall, or export the curves again."), path)
     hazards = table["hazard"].map(hazard_named, na_action="ignore")
     if (wrong := hazards.isna() | table["facility_type"].isna()).any():
-        raise LayerError(
-            f"Line {wrong.idxmax()} has no facility_type, or no known hazard.",
-            "Give a type in every row, and ash, snow, wind, pga or roof_ash.",
+        raise InputError(
+            Text("Line {line} has no facility_type, or no known hazard.", line=wrong.idxmax()),
+            Text("Give a type in every row, and ash, snow, wind, pga or roof_ash."),
             path,
         )
     names = table["facility_type"].str.replace(r"^'(?=[=+@-])", "", regex=True)
@@ -90,6 +101,6 @@ def curve_table_text(table: pd.DataFrame) -> str:
 def write_curve_table(table: pd.DataFrame, path: Path) -> None:
     """With a byte-order mark, without which Excel garbles Korean."""
     if path.suffix.lower() != ".csv":
-        raise LayerError("Curves are written as CSV.", "End the name with .csv.", path)
+        raise InputError(Text("Curves are written as CSV."), Text("End the name with .csv."), path)
     with staged(path.absolute().parent) as stage:
         (stage / path.name).write_text(curve_table_text(table), "utf-8-sig")

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.field import Request
 from cinderfall_layers.hazards.names import choose_column, names_kind, unit_in
 from cinderfall_layers.hazards.units import usual_spelling
-from cinderfall_layers.values import as_number, as_text
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.values import as_number, as_text
 
 UNIT_COLUMNS = ("unit", "units", "단위")
 _BLANKS = ("nan", "na", "n/a", "#n/a", "null", "none", "-")
@@ -18,9 +19,14 @@ def numbers_in(request: Request, table: pd.DataFrame, name: str) -> np.ndarray:
     numbers = as_number(table[name])
     odd = as_text(table[name][np.isnan(numbers)]).dropna()
     if len(odd := odd[~odd.str.lower().isin(_BLANKS)]):
-        raise LayerError(
-            f"{odd.iloc[0][:40]!r} in row {odd.index[0]} of the column {name} is not a number.",
-            "Write one plain number in each cell, with a decimal point and no unit.",
+        raise InputError(
+            Text(
+                "{cell!r} in row {row} of the column {name} is not a number.",
+                cell=odd.iloc[0][:40],
+                row=odd.index[0],
+                name=name,
+            ),
+            Text("Write one plain number in each cell, with a decimal point and no unit."),
             request.path,
         )
     return numbers
@@ -34,8 +40,10 @@ def _unit(request: Request, table: pd.DataFrame, name: str) -> str | None:
     if not cut_short and (named := unit_in(name)):
         units.add(named)
     if len(units) > 1:
-        cause = f"The values are said to be in different units: {', '.join(sorted(units))[:80]}."
-        raise LayerError(cause, "Convert them to one.", request.path)
+        cause = Text(
+            "The values are said to be in different units: {units}.", units=", ".join(sorted(units))[:80]
+        )
+        raise InputError(cause, Text("Convert them to one."), request.path)
     return next(iter(units), None)
 
 

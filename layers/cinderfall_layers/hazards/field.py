@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.notes import Text
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 Decode = Callable[[np.ndarray], np.ndarray]
 """From the file's numbers to the standard unit, with NaN for what is no measurement."""
@@ -58,23 +58,24 @@ class Field:
     assumptions: tuple[Text, ...] = ()
 
 
-class NotThisHazard(LayerError):
+class NotThisHazard(InputError):
     """The file may be sound, but does not hold what was asked for."""
 
 
-class Undecided(LayerError):
+class Undecided(InputError):
     """The file can be read once ``setting`` says how."""
 
-    def __init__(self, cause: str, remedy: str, file: object, setting: str, format: str) -> None:
+    def __init__(self, cause: Text, remedy: Text, file: object, setting: str, format: str) -> None:
         super().__init__(cause, remedy, file)
         self.setting, self.format = setting, format
 
 
-def choice_needed(request: Request, setting: str, format: str, cause: str) -> Undecided:
+def choice_needed(request: Request, setting: str, format: str, cause: Text) -> Undecided:
     key = f"{request.kind}.{setting}"
-    remedy = f"Choose one with --set {key}={'NUMBER' if setting == 'band' else 'NAME'}."
+    value = Text("NUMBER") if setting == "band" else Text("NAME")
+    remedy = Text("Choose one with --set {key}={value}.", key=key, value=value)
     return Undecided(cause, remedy, request.path, key, format)
 
 
-def damaged(path: object, cause: str) -> LayerError:
-    return LayerError(cause, "The file is cut short or damaged: download or export it again.", path)
+def damaged(path: object, cause: Text) -> InputError:
+    return InputError(cause, Text("The file is cut short or damaged: download or export it again."), path)

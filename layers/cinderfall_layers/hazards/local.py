@@ -17,11 +17,12 @@ from rasterio._err import CPLE_BaseError
 from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader, MemoryFile
 
-from cinderfall_layers.crs import parse_crs
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import first_bytes
 from cinderfall_layers.hazards.field import NotThisHazard, damaged
-from cinderfall_layers.hazards.markup import read_xml
-from cinderfall_layers.text import first_bytes
+from cinderfall_layers.hazards.formats.markup import read_xml
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.vector.crs import parse_crs
 
 Opener = Callable[[], AbstractContextManager[DatasetReader]]
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -46,10 +47,10 @@ _VRT_PARTS = frozenset(
 _VRT_UNUSED = ("Metadata", "Histograms", "OverviewList", "ColorTable")
 
 
-def _refers_elsewhere(path: Path, what: str) -> LayerError:
-    return LayerError(
-        f"{what}, which is not followed: only data in local files is read.",
-        "Save the map as a single GeoTIFF, in a folder of its own.",
+def _refers_elsewhere(path: Path, what: str) -> InputError:
+    return InputError(
+        Text("{what}, which is not followed: only data in local files is read.", what=what),
+        Text("Save the map as a single GeoTIFF, in a folder of its own."),
         path,
     )
 
@@ -63,12 +64,16 @@ def _gdal(path: Path) -> Iterator[None]:
     except (RasterioError, CPLE_BaseError, CRSError, UnicodeError) as error:
         if "not recognized as" in str(error):
             raise NotThisHazard(
-                "This is not a hazard map in a format that can be read.",
-                "Give a GeoTIFF or another local raster with its header file, a ShakeMap, a NetCDF file, "
-                "a table with the columns lon and lat, or a layer of zones.",
+                Text("This is not a hazard map in a format that can be read."),
+                Text(
+                    "Give a GeoTIFF or another local raster with its header file, a ShakeMap, a NetCDF file, a table "
+                    "with the columns lon and lat, or a layer of zones."
+                ),
                 path,
             ) from error
-        raise damaged(path, f"The raster cannot be read ({error.__cause__ or error}).") from error
+        raise damaged(
+            path, Text("The raster cannot be read ({cause}).", cause=error.__cause__ or error)
+        ) from error
 
 
 def _check_side_files(path: Path) -> list[Path]:
@@ -82,10 +87,14 @@ def _check_side_files(path: Path) -> list[Path]:
             and (file.name.lower().startswith(f"{stem}.") or path.suffix.lower() == ".adf")
         ]
     except OSError as error:
-        raise LayerError("The file's folder cannot be listed.", "Copy the file elsewhere.", path) from error
+        raise InputError(
+            Text("The file's folder cannot be listed."), Text("Copy the file elsewhere."), path
+        ) from error
     for file in found:
         if not first_bytes(file, 16).startswith((*TIFF, b"EHFA_HEADER_TAG\0")):
-            raise _refers_elsewhere(path, f"{file.name} beside it is no image and may refer to other data")
+            raise _refers_elsewhere(
+                path, Text("{file} beside it is no image and may refer to other data", file=file.name)
+            )
     return found
 
 
@@ -105,14 +114,14 @@ def open_local(
 
 def _check_overviews(raster: DatasetReader, path: Path) -> None:
     if raster.tags(ns="OVERVIEWS"):
-        raise _refers_elsewhere(path, "Its metadata names another file for its overviews")
+        raise _refers_elsewhere(path, Text("Its metadata names another file for its overviews"))
 
 
 def _mosaic_tile(path: Path, name: str, relative: bool) -> Path:
     local = not re.match(r"[/\\]{2}|[/\\]vsi|\w{2,}:", name) and "<" not in name
     tile = (path.parent / name if relative else Path(name)).absolute()
     if not (local and tile.suffix.lower() in (".tif", ".tiff") and first_bytes(tile, 4) in TIFF):
-        raise _refers_elsewhere(path, f"The VRT refers to {name[:80]!r}, not a local GeoTIFF")
+        raise _refers_elsewhere(path, Text("The VRT refers to {name!r}, not a local GeoTIFF", name=name[:80]))
     with open_local(tile, drivers=("GTiff",)):
         return tile
 
@@ -123,16 +132,16 @@ def open_mosaic(path: Path) -> tuple[Opener, tuple[Path, ...]]:
     for element in root.iter():
         element[:] = [child for child in element if child.tag not in _VRT_UNUSED]
         if unknown := sorted({element.tag, *element.attrib} - _VRT_PARTS):
-            raise _refers_elsewhere(path, f"The VRT has a part {unknown[0][:40]!r}")
+            raise _refers_elsewhere(path, Text("The VRT has a part {unknown!r}", unknown=unknown[0][:40]))
         if {"SourceFilename", "SRS"} & element.attrib.keys():  # GDAL takes an attribute for an element
-            raise _refers_elsewhere(path, "The VRT names a source in an attribute")
+            raise _refers_elsewhere(path, Text("The VRT names a source in an attribute"))
         if element.tag == "SourceFilename":
             key = (element.text or "").strip(), element.get("relativeToVRT") == "1"
             if key not in tiles:
                 tiles[key] = _mosaic_tile(path, *key)
             element.text, element.attrib = str(tiles[key]), {}
         elif element.tag == "SRS":
-            element.text = parse_crs(element.text or "", "the VRT's SRS").to_wkt()
+            element.text = parse_crs(element.text or "", Text("the VRT's SRS")).to_wkt()
     rebuilt = tostring(root, encoding="unicode").encode()
 
     @contextmanager

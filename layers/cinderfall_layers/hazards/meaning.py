@@ -7,7 +7,7 @@ import numpy as np
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
 from cinderfall_layers.hazards.names import names_another, names_kind, unit_in
 from cinderfall_layers.hazards.units import UNITS, conversion, split_logarithm, unit_remedy, usual_spelling
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text, all_of, sentences
 
 _FILLS = (
     99.0,
@@ -74,7 +74,9 @@ def _check_quantity(request: Request, field: Field, stated: str | None) -> list[
         and (not request.unit or spelled in UNITS["pga"] | UNITS["pgv"])
     ):
         raise NotThisHazard(
-            f"The values are in {spelled}, so they are not {kind}.", f"Give a map of {kind}.", request.path
+            Text("The values are in {spelled}, so they are not {kind}.", spelled=spelled, kind=kind),
+            Text("Give a map of {kind}.", kind=kind),
+            request.path,
         )
     label = field.label or ""
     suspect = label if names_another(label, kind) else name
@@ -84,14 +86,13 @@ def _check_quantity(request: Request, field: Field, stated: str | None) -> list[
     vouched = field.unit and suspect == name and not (kind in ("pga", "pgv") or request.browsing)
     if not (vouched or request.unit or request.column or request.band):
         raise NotThisHazard(
-            f"The name {suspect!r} says that the values are not {kind}.",
-            f"Give a map of {kind}. If this is one, state its unit with --{kind}-unit.",
+            Text("The name {suspect!r} says that the values are not {kind}.", suspect=suspect, kind=kind),
+            Text("Give a map of {kind}. If this is one, state its unit with --{kind}-unit.", kind=kind),
             request.path,
         )
     return [
         Text(
-            f"{suspect} was read as {kind}, although its name says otherwise.",
-            f"{suspect}은(는) 이름이 {kind}와 맞지 않지만 {kind}로 읽었습니다.",
+            "{suspect} was read as {kind:term}, although its name says otherwise.", suspect=suspect, kind=kind
         )
     ]
 
@@ -107,18 +108,17 @@ def _presumed_unit(request: Request, field: Field, stated: str | None) -> tuple[
         low, high = exact or (np.nan, np.nan)
         if exact and not (low < 0 or high > 2):
             return "g", Text(
-                f"{name} states no unit. All its values lie in 0-2, so they were read as g.",
-                f"{name}에 단위가 없습니다. 모든 값이 0~2 범위여서 g로 읽었습니다.",
+                "{name} states no unit. All its values lie in 0-2, so they were read as g.", name=name
             )
     cause = (
-        f"{stated[:40]!r} is not a unit of {kind}."
+        Text("{stated!r} is not a unit of {kind}.", stated=stated[:40], kind=kind)
         if stated
-        else f"The {kind} source does not state its unit."
+        else Text("The {kind} source does not state its unit.", kind=kind)
     )
     if not stated and named in UNITS[kind]:
-        cause += f" Its name suggests {named}."
+        cause = sentences(cause, Text("Its name suggests {named}.", named=named))
     if not (np.isnan(low) or field.logarithmic):
-        cause += f" Its values run from {low:.4g} to {high:.4g}."
+        cause = sentences(cause, Text("Its values run from {low:.4g} to {high:.4g}.", low=low, high=high))
     raise Undecided(cause, unit_remedy(kind), request.path, f"{kind}.unit", field.format)
 
 
@@ -140,8 +140,16 @@ def _check_signs(request: Request, field: Field, unit: str) -> None:
     if len(negative) > 0.05 * np.count_nonzero(~np.isnan(values)) and len(np.unique(negative[:100_000])) > 2:
         kind = request.kind
         raise Undecided(
-            f"Many values are negative, down to {negative.min():.3g}, which {kind} cannot be.",
-            f'If they are natural logarithms, say so with --{kind}-unit "ln({unit})".',
+            Text(
+                "Many values are negative, down to {min:.3g}, which {kind} cannot be.",
+                min=negative.min(),
+                kind=kind,
+            ),
+            Text(
+                'If they are natural logarithms, say so with --{kind}-unit "ln({unit})".',
+                kind=kind,
+                unit=unit,
+            ),
             request.path,
             f"{kind}.unit",
             field.format,
@@ -158,12 +166,15 @@ def _blanks(request: Request, field: Field, unit: str) -> tuple[tuple[float, ...
         value for value in (low, high) if (value < -_ROUNDING or value >= _ABSURD) and value != request.nodata
     ]
     fills = () if fill is None else (fill,)
-    if not (listed := " and ".join(f"{value:g}" for value in dict.fromkeys([*odd, *fills]))):
+    if not (odd or fills):
         return fills, []
+    listed = all_of(f"{value:g}" for value in dict.fromkeys([*odd, *fills]))
     return fills, [
         Text(
-            f"{name} holds values such as {listed}, which were taken as no data. {setting} names the right one.",
-            f"{name}의 {listed.replace(' and ', ', ')} 같은 값은 결측으로 보았습니다. 결측값은 {setting}로 지정합니다.",
+            "{name} holds values such as {listed}, which were taken as no data. {setting} names the right one.",
+            name=name,
+            listed=listed,
+            setting=setting,
         )
     ]
 
@@ -182,8 +193,11 @@ def find_meaning(request: Request, field: Field) -> Meaning:
     if given and stated and usual_spelling(stated) != unit:
         warnings.append(
             Text(
-                f"{name} is in {stated} by its own account, but was read in {unit} because --{kind}-unit says so.",
-                f"{name} 자체의 단위는 {stated}이지만 --{kind}-unit에 따라 {unit}(으)로 읽었습니다.",
+                "{name} is in {stated} by its own account, but was read in {unit} because --{kind}-unit says so.",
+                name=name,
+                stated=stated,
+                unit=unit,
+                kind=kind,
             )
         )
     logarithmic = given_log or stated_log or field.logarithmic

@@ -6,33 +6,34 @@ from collections.abc import Sequence
 
 from cinderfall_layers.hazards.field import NotThisHazard, Request, choice_needed
 from cinderfall_layers.hazards.units import split_logarithm, usual_spelling
+from cinderfall_layers.language.text import Text
 
 
-def _words(alternatives: str) -> re.Pattern[str]:
+def _any_word(alternatives: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z])(?:{alternatives})(?![a-z])")
 
 
 _KINDS = {
-    "pga": _words("pga|acceleration|최대지반가속도|가속도"),
-    "pgv": _words("pgv|최대지반속도"),
-    "ash": _words(r"ash(?:fall)?|tephra|isopachs?|isomass|depothick\w*|화산재|강하량"),
-    "snow": _words("snow(?:fall|depth)?|적설|강설"),
-    "wind": _words("wind(?:speed)?|풍속"),
+    "pga": _any_word("pga|acceleration|최대지반가속도|가속도"),
+    "pgv": _any_word("pgv|최대지반속도"),
+    "ash": _any_word(r"ash(?:fall)?|tephra|isopachs?|isomass|depothick\w*|화산재|강하량"),
+    "snow": _any_word("snow(?:fall|depth)?|적설|강설"),
+    "wind": _any_word("wind(?:speed)?|풍속"),
 }
 _MEASURES = {
-    "ash": _words("thick(?:ness)?|load(?:ing)?|deposit|두께|하중"),
-    "snow": _words("depth|load|깊이|하중"),
-    "wind": _words("speed"),
+    "ash": _any_word("thick(?:ness)?|load(?:ing)?|deposit|두께|하중"),
+    "snow": _any_word("depth|load|깊이|하중"),
+    "wind": _any_word("speed"),
 }
-_OTHER_QUANTITY = _words(r"mmi|cont_mi|p?sa(?=[\d(_])|psa|진도|poe|prob(?:ability)?")
-_DEPOSIT = _words("thick(?:ness)?|load|deposit|두께")
-_OF_A_STRUCTURE = _words("design|wall|설계")
-_BY_PRODUCT = _words(
+_OTHER_QUANTITY = _any_word(r"mmi|cont_mi|p?sa(?=[\d(_])|psa|진도|poe|prob(?:ability)?")
+_DEPOSIT = _any_word("thick(?:ness)?|load|deposit|두께")
+_OF_A_STRUCTURE = _any_word("design|wall|설계")
+_BY_PRODUCT = _any_word(
     r"std\w*|gsd|sigma|uncertainty|dir(?:ection)?|"
     r"cloud(?:height|load|concentration|bottom)?|(?:cloud|deposit)?arrival(?:time)?|풍향"
 )
 _ANY_VALUE = re.compile(r"(?:param)?value|val|level|contour|z|band1|값|수치")
-_NOT_A_VALUE = _words(
+_NOT_A_VALUE = _any_word(
     r"[fo]?id|objectid|no|index|code|year|elev(?:ation)?|area|leng(?:th)?|perimeter|weight|vs30|unnamed|column"
 )
 
@@ -94,20 +95,31 @@ def _candidates(request: Request, numeric: Sequence[str]) -> list[str]:
 
 def choose_column(request: Request, format: str, names: Sequence[str], numeric: Sequence[str]) -> str:
     """The column or variable that the user named, else the only one of ``numeric`` that can be meant."""
-    listed = ", ".join(names)[:400] or "nothing else"
+    listed = ", ".join(names)[:400] or Text("nothing else")
     if request.column is not None:
         for name in sorted(names, key=lambda name: name != request.column):
             if _plain(name).strip() == _plain(request.column).strip():
                 return name
-        raise choice_needed(request, "column", format, f"There is no {request.column!r}, only {listed}.")
+        raise choice_needed(
+            request,
+            "column",
+            format,
+            Text("There is no {column!r}, only {listed}.", column=request.column, listed=listed),
+        )
     found = _candidates(request, numeric)
     if len(found) > 1:
-        cause = f"Several could hold the {request.kind} values: {', '.join(found)[:400]}."
+        cause = Text(
+            "Several could hold the {kind} values: {found}.", kind=request.kind, found=", ".join(found)[:400]
+        )
         raise choice_needed(request, "column", format, cause)
     if not found:
         raise NotThisHazard(
-            f"Nothing in the file is named as {request.kind}; it holds {listed}.",
-            f"Give a file of {request.kind} values, or name them with --set {request.kind}.column=NAME.",
+            Text(
+                "Nothing in the file is named as {kind}; it holds {listed}.", kind=request.kind, listed=listed
+            ),
+            Text(
+                "Give a file of {kind} values, or name them with --set {kind}.column=NAME.", kind=request.kind
+            ),
             request.path,
         )
     return found[0]

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from pyproj import CRS
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.field import Decode, Field, Lookup, Request, damaged
 from cinderfall_layers.hazards.grids import array_field, centred_frame
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text
 
 REACH_M = 25.0
 """Outside the hull, a point's value holds this far: sites are often the buildings themselves, rounded."""
@@ -83,9 +83,15 @@ def _distinct(request: Request, x: np.ndarray, y: np.ndarray, values: np.ndarray
     again = (rows[1:, :2] == rows[:-1, :2]).all(axis=1)
     if len(clash := np.flatnonzero(again & (rows[1:, 2] > rows[:-1, 2]))):
         east, north, value = rows[clash[0]]
-        raise LayerError(
-            f"The place {east:.10g}, {north:.10g} has two values, {value:g} and {rows[clash[0] + 1, 2]:g}.",
-            "Keep one event or time in the file.",
+        raise InputError(
+            Text(
+                "The place {east:.10g}, {north:.10g} has two values, {value:g} and {other:g}.",
+                east=east,
+                north=north,
+                value=value,
+                other=rows[clash[0] + 1, 2],
+            ),
+            Text("Keep one event or time in the file."),
             request.path,
         )
     return rows[np.append(True, ~again)]
@@ -96,7 +102,7 @@ def point_field(
 ) -> Field:
     """With ``as_cells``, points on a lattice are the centres of cells."""
     if not len(x) or not ((np.abs(x) < 1e15) & (np.abs(y) < 1e15)).all():
-        raise damaged(request.path, "The points have no usable coordinates.")
+        raise damaged(request.path, Text("The points have no usable coordinates."))
     if np.abs(x).max() <= 180 and np.abs(y).max() <= 90 and np.ptp(x % 360) < 180 < np.ptp(x):
         x = x % 360  # across the date line
     x, y, values = _distinct(request, x, y, values).T
@@ -112,14 +118,12 @@ def point_field(
 
     name = request.path.name
     note = Text(
-        f"Values are interpolated linearly between the {len(x):,} points of {name}, and are NULL outside them.",
-        f"{name}의 {len(x):,}개 지점 사이는 선형 보간했고, 지점들의 바깥은 NULL로 두었습니다.",
+        "Values are interpolated linearly between the {n_x:,} points of {name}, and are NULL outside them.",
+        n_x=len(x),
+        name=name,
     )
     field = Field(format, place, (x.min(), y.min(), x.max(), y.max()), values, assumptions=(note,))
     if blank := int(np.isnan(values).sum()):
-        warning = Text(
-            f"{blank:,} points of {name} have no value and were left out.",
-            f"{name}에서 값이 없는 지점 {blank:,}개를 제외했습니다.",
-        )
+        warning = Text("{blank:,} points of {name} have no value and were left out.", blank=blank, name=name)
         return replace(field, warnings=(warning,))
     return field

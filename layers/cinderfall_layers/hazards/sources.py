@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from cinderfall_layers.crs import parse_crs, suggest_crs, transform_xy
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
-from cinderfall_layers.hazards.formats import read_field
+from cinderfall_layers.hazards.formats.recognise import read_field
 from cinderfall_layers.hazards.meaning import extremes, find_meaning, measured
 from cinderfall_layers.hazards.units import UNITS, conversion
-from cinderfall_layers.notes import Text
-from cinderfall_layers.text import existing_file
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.vector.crs import parse_crs, suggest_crs, transform_xy
 
 _CONSTANT = re.compile(
     r"\s*([+-]?(?:\d{1,3}(?:,\d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)"
@@ -40,9 +40,20 @@ def is_constant(source: object) -> bool:
 def _constant(kind: str, text: str, number: str, own_unit: str | None, unit: str | None) -> Hazard:
     standard, factor = conversion(kind, own_unit or unit, text)
     if own_unit and unit and conversion(kind, unit, text) != (standard, factor):
-        raise LayerError(f"--{kind}-unit says {unit}, but the value says {own_unit}.", "Give one unit.", text)
+        raise InputError(
+            Text(
+                "--{kind}-unit says {unit}, but the value says {own_unit}.",
+                kind=kind,
+                unit=unit,
+                own_unit=own_unit,
+            ),
+            Text("Give one unit."),
+            text,
+        )
     if not 0 <= (value := float(number.replace(",", "")) * factor) < np.inf:
-        raise LayerError(f"The {kind} value is negative or infinite.", "Give zero or more.", text)
+        raise InputError(
+            Text("The {kind} value is negative or infinite.", kind=kind), Text("Give zero or more."), text
+        )
     return Hazard(f"{number} {own_unit or unit}", standard, lambda x, y, crs: np.full(len(x), value))
 
 
@@ -53,14 +64,18 @@ def _find_crs(request: Request, found: Field) -> CRS:
         return crs
     if found.format == "Tephra2":
         cause, remedy = (
-            "Tephra2 does not state its UTM zone (CRS).",
-            f"Name the volcano's zone. For one in Korea that is --set {setting}=52N.",
+            Text("Tephra2 does not state its UTM zone (CRS)."),
+            Text("Name the volcano's zone. For one in Korea that is --set {setting}=52N.", setting=setting),
         )
     else:
-        cause = "The map has no coordinate system (CRS)."
-        remedy = f"Use --set {setting}=EPSG:CODE. {suggest_crs(found.bounds)}"
+        cause = Text("The map has no coordinate system (CRS).")
+        remedy = Text(
+            "Use --set {setting}=EPSG:CODE. {hint}", setting=setting, hint=suggest_crs(found.bounds)
+        )
         if np.abs(found.bounds).max() <= 361:
-            remedy = f"If it is in longitude and latitude, use --set {setting}=EPSG:4326."
+            remedy = Text(
+                "If it is in longitude and latitude, use --set {setting}=EPSG:4326.", setting=setting
+            )
     raise Undecided(cause, remedy, request.path, setting, found.format)
 
 
@@ -89,8 +104,7 @@ def _open_file(request: Request) -> Hazard:
     part, unit = f"{found.format}, {found.label}" if found.label else found.format, meaning.unit
     unit = f"ln({unit})" if meaning.logarithmic else unit
     how = Text(
-        f"{kind} was read from {name} ({part}) in {unit}.",
-        f"{kind}: {name}({part})을(를) {unit} 단위로 읽었습니다.",
+        "{kind:term} was read from {name} ({part}) in {unit}.", kind=kind, name=name, part=part, unit=unit
     )
     files = tuple(dict.fromkeys((request.path, *found.files)))
     warnings = (*found.warnings, *meaning.warnings)
@@ -113,7 +127,9 @@ def open_hazard(
     if constant := _as_constant(source):
         return _constant(kind, str(source), constant[1], constant[2], unit)
     if re.fullmatch(r"\s*\d+,\d+\s*[%a-zA-Z/]*\s*", str(source)):
-        raise LayerError("The number has a decimal comma.", "Write it with a point, as in 0.3g.", source)
+        raise InputError(
+            Text("The number has a decimal comma."), Text("Write it with a point, as in 0.3g."), source
+        )
     if zone := _UTM_ZONE.fullmatch(str(crs)):
         crs = (32700 if zone[2] in "Ss" else 32600) + int(zone[1])
     return _open_file(
@@ -130,7 +146,7 @@ class Reading:
     crs: CRS | None = None
     bounds: tuple[float, ...] | None = None
     value_range: tuple[float, float] | None = None
-    missing: dict[str, str] = field(default_factory=dict)
+    missing: dict[str, Text] = field(default_factory=dict)
     notes: tuple[Text, ...] = ()
 
 
@@ -154,14 +170,14 @@ def _reading(request: Request, found: Field) -> Reading:
         values = values[measured(values, meaning.fills, meaning.logarithmic)]
         values = np.exp(values) if meaning.logarithmic else values
     except Undecided as open_question:
-        reading.missing[open_question.setting] = f"{open_question.cause} {open_question.remedy}"
+        reading.missing[open_question.setting] = open_question.explanation
     try:
         crs = _find_crs(request, found)
         reading = replace(
             reading, crs=crs, bounds=tuple(edge * _axis_scale(found, crs) for edge in found.bounds)
         )
     except Undecided as open_question:
-        reading.missing[open_question.setting] = f"{open_question.cause} {open_question.remedy}"
+        reading.missing[open_question.setting] = open_question.explanation
     low, high = extremes(values)
     return replace(reading, value_range=None if np.isnan(low) else (low, high))
 
@@ -177,6 +193,6 @@ def describe_hazard(path: str | Path) -> HazardDescription | None:
         except NotThisHazard:
             continue
         except Undecided as open_question:
-            reason = f"{open_question.cause} {open_question.remedy}"
+            reason = open_question.explanation
             readings[kind], format = Reading(missing={open_question.setting: reason}), open_question.format
     return HazardDescription(format, readings) if readings else None

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 _STANDARD_GRAVITY = 9.80665
 _DEPOSIT = {
@@ -47,16 +48,18 @@ def split_logarithm(unit: str | None) -> tuple[str | None, bool]:
     return (found[1], True) if found else (unit, False)
 
 
-def unit_remedy(kind: str) -> str:
-    return f"Give it with --{kind}-unit: one of {', '.join(UNITS[kind])}."
+def unit_remedy(kind: str) -> Text:
+    return Text("Give it with --{kind}-unit: one of {units}.", kind=kind, units=", ".join(UNITS[kind]))
 
 
 def conversion(kind: str, unit: str | None, source: object) -> tuple[str, float]:
     """The standard unit for values in ``unit``, and the factor that takes them there."""
     spelled = usual_spelling(unit)
     if spelled is None or spelled not in UNITS[kind]:
-        raise LayerError(
-            f"{unit!r} is not a unit of {kind}." if unit else f"The {kind} source does not state its unit.",
+        raise InputError(
+            Text("{unit!r} is not a unit of {kind}.", unit=unit, kind=kind)
+            if unit
+            else Text("The {kind} source does not state its unit.", kind=kind),
             unit_remedy(kind),
             source,
         )

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from cinderfall_layers.output.atomic import staged
+from cinderfall_layers.files.atomic import staged
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
-from cinderfall_layers.output.project import write_project
-from cinderfall_layers.output.styles import layer_styles
+from cinderfall_layers.output.qgis.project import write_project
+from cinderfall_layers.output.qgis.styles import layer_styles
 
 
 def write_comparison(bundle: Bundle, folder: Path) -> None:

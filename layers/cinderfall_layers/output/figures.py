@@ -16,10 +16,11 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
-from matplotlib.text import Text
+from matplotlib.text import Text as Label
 from matplotlib.ticker import FuncFormatter, LogFormatter
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 FONT = Path(__file__).parent / "fonts" / "NanumBarunGothic.ttf"
 # Okabe and Ito's colour-blind-safe set, without the yellow, which is too pale for a line.
@@ -48,7 +49,7 @@ class _Figure(Figure):
         with mpl.rc_context(_SETTINGS):
             for axes in self.findobj(Axes):
                 _settle_ticks(axes)
-            for text in self.findobj(Text):
+            for text in self.findobj(Label):
                 text.set_parse_math(False)
                 text.set_text(text.get_text().replace("−", "–"))  # the font has no minus sign
                 text.get_fontproperties().set_file(_font_for(text.get_text()))
@@ -78,17 +79,19 @@ def save_figure(figure: Figure, path: Path, dpi: int = 150) -> None:
     """Write the figure in the format that the name ends with, making the folder if need be."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _FORMATS:
-        raise LayerError(
-            "A figure cannot be saved in this format.", "End the name with .png, .svg or .pdf.", path
+        raise InputError(
+            Text("A figure cannot be saved in this format."),
+            Text("End the name with .png, .svg or .pdf."),
+            path,
         )
     content = figure_bytes(figure, kind, dpi)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
     except OSError as error:
-        raise LayerError(
-            f"The figure could not be written ({error.strerror}).",
-            "Close it in other programs, free some disk space, or choose another name.",
+        raise InputError(
+            Text("The figure could not be written ({error}).", error=error),
+            Text("Close it in other programs, free some disk space, or choose another name."),
             path,
         ) from error
 

@@ -4,21 +4,21 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.notes import Text
-from cinderfall_layers.output.atomic import check_replaceable, staged
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.atomic import check_replaceable, staged
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
-from cinderfall_layers.output.project import PROJECT_FILES, write_project
+from cinderfall_layers.output.qgis.project import PROJECT_FILES, write_project
+from cinderfall_layers.output.qgis.styles import layer_styles
 from cinderfall_layers.output.report.page import write_report
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.tables import all_tables
-from cinderfall_layers.output.styles import layer_styles
 from cinderfall_layers.output.workbook import write_workbook
 
 FILES = ("risk.gpkg", "summary.json", "report.html", "summary.xlsx", *PROJECT_FILES)
-_WRITING = Text("Writing results", "결과 저장")
-_REPORTING = Text("Writing the report", "보고서 작성")
+_WRITING = Text("Writing results")
+_REPORTING = Text("Writing the report")
 
 
 def check_folder(folder: Path) -> None:
@@ -31,8 +31,8 @@ def write_folder(
 ) -> None:
     for file in bundle.input_files:
         if file.name in FILES and file.resolve().parent == folder.resolve():
-            raise LayerError(
-                "The results would replace this input.", "Choose another folder with --out.", file
+            raise InputError(
+                Text("The results would replace this input."), Text("Choose another folder with --out."), file
             )
     done, total = 0, sum(len(layer.values) for layer in bundle.layers.values())
 

@@ -11,9 +11,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyogrio
 
-from cinderfall_layers.datasets import gdal_address
+from cinderfall_layers.files.scratch import Scratch
 from cinderfall_layers.output.layer import GEOMETRY, Layer
-from cinderfall_layers.scratch import Scratch
+from cinderfall_layers.vector.datasets import gdal_address
 
 # QGIS ignores a style, without a word, unless these columns exist and f_table_schema is ''.
 _STYLE_TABLE = """

@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -15,11 +15,13 @@ import pyarrow.compute as pc
 import shapely
 from pyproj import CRS
 
-from cinderfall_layers.geometry import wkb_types
 from cinderfall_layers.hazards.base import Hazard
-from cinderfall_layers.notes import Problem, Text
-from cinderfall_layers.vector import Batch
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import Problem
+from cinderfall_layers.vector.geometry import wkb_types
+from cinderfall_layers.vector.slices import Batch
 
+S = TypeVar("S", bound=Mapping[str, object])
 GEOMETRY = "geom"
 _NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}  # else a NULL would make ids floats
 _MULTI = {"MultiPoint": 4, "MultiLineString": 5, "MultiPolygon": 6}
@@ -76,11 +78,11 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class Bundle:
+class Bundle(Generic[S]):
     """Everything that a run found. ``hazards`` is keyed by kind; ``problems`` counts (layer, problem)."""
 
     layers: Mapping[str, Layer]
-    summary: Mapping[str, Any]
+    summary: S
     ground_crs: CRS
     lang: str = "en"
     hazards: Mapping[str, Hazard] = field(default_factory=dict)

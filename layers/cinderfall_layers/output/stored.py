@@ -12,16 +12,17 @@ import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
-from cinderfall_layers.crs import parse_crs, transform_xy
-from cinderfall_layers.datasets import gdal_address
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import existing_file
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Column, Layer
-from cinderfall_layers.text import existing_file
-from cinderfall_layers.vector import Batch
+from cinderfall_layers.vector.crs import parse_crs, transform_xy
+from cinderfall_layers.vector.datasets import gdal_address
+from cinderfall_layers.vector.slices import Batch
 
 
-def _not_results(cause: str, path: Path) -> LayerError:
-    return LayerError(cause, "Give a folder that cinderfall run wrote, or the risk.gpkg in it.", path)
+def _not_results(cause: Text, path: Path) -> InputError:
+    return InputError(cause, Text("Give a folder that cinderfall run wrote, or the risk.gpkg in it."), path)
 
 
 @contextmanager
@@ -29,7 +30,9 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         yield
     except (DataSourceError, DataLayerError, pa.ArrowException, OSError) as error:
-        raise _not_results(f"The file cannot be read as results ({error}).", path) from error
+        raise _not_results(
+            Text("The file cannot be read as results ({error}).", error=error), path
+        ) from error
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class StoredRun:
 
     @property
     def ground_crs(self) -> CRS:
-        return parse_crs(self.info["ground_crs"], "ground_crs in run_info")
+        return parse_crs(self.info["ground_crs"], Text("ground_crs in run_info"))
 
     def read(self, name: str, wanted: Sequence[Column]) -> Layer:
         """Those of the columns that the layer has, with ``x`` and ``y`` at the middle of each shape's bounds."""
@@ -51,7 +54,9 @@ class StoredRun:
             about, table = pyogrio.read_arrow(address, name, columns=[column.name for column in wanted])
             west, south, east, north = pyogrio.read_bounds(address, name)[1].reshape(4, -1)
             if not (about["crs"] and about["geometry_name"]):
-                raise _not_results(f"The layer {name} has lost its shapes or coordinate system.", self.path)
+                raise _not_results(
+                    Text("The layer {name} has lost its shapes or coordinate system.", name=name), self.path
+                )
         crs = CRS(about["crs"])
         wkb = table[about["geometry_name"]].combine_chunks().cast(pa.binary())
         values = table.drop_columns(about["geometry_name"]).to_pandas()
@@ -65,7 +70,7 @@ def open_stored(source: str | Path, format_version: int) -> StoredRun:
     """A result folder or its GeoPackage, in this format or an older one."""
     path = Path(os.path.expanduser(source))
     if path.is_dir() and not (path / "risk.gpkg").is_file():
-        raise _not_results("The folder holds no risk.gpkg.", path)
+        raise _not_results(Text("The folder holds no risk.gpkg."), path)
     path = existing_file(path / "risk.gpkg" if path.is_dir() else source)
     address = gdal_address(path)
     with _reading(path):
@@ -74,11 +79,17 @@ def open_stored(source: str | Path, format_version: int) -> StoredRun:
     info = {row.get("key"): row.get("value") for row in rows}
     stated = str(info.get("format_version"))
     if not (stated.isdecimal() and info.get("ground_crs")):
-        raise _not_results("These are not Cinderfall's results: run_info is missing or incomplete.", path)
+        raise _not_results(
+            Text("These are not Cinderfall's results: run_info is missing or incomplete."), path
+        )
     if int(stated) > format_version:
-        raise LayerError(
-            f"These results are in format {stated}; this version of Cinderfall reads up to {format_version}.",
-            "Upgrade Cinderfall, or run the scenario again with this version.",
+        raise InputError(
+            Text(
+                "These results are in format {stated}; this version of Cinderfall reads up to {format_version}.",
+                stated=stated,
+                format_version=format_version,
+            ),
+            Text("Upgrade Cinderfall, or run the scenario again with this version."),
             path,
         )
     return StoredRun(path, names, info)

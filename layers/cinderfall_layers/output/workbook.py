@@ -12,11 +12,12 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from cinderfall_layers.language.words import printable
 from cinderfall_layers.output.report.answer import cautions, scope, statements
-from cinderfall_layers.output.report.lettering import text_width
+from cinderfall_layers.output.report.drawing.lettering import text_width
+from cinderfall_layers.output.report.labels import SHEETS
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Line, Table, cell_text
-from cinderfall_layers.output.report.words import load_wording, printable
 
 HEADER_ROW = 2
 _A4 = 9
@@ -58,7 +59,7 @@ class _Writer:
         self._style = functools.cache(lambda **look: book.add_format(look))
 
     def _sheet(self, name: str, title: str) -> Worksheet:
-        sheet = self._book.add_worksheet(self._words(f"sheet.{name}"))
+        sheet = self._book.add_worksheet(self._words(SHEETS[name]))
         sheet.set_paper(_A4)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
@@ -73,13 +74,13 @@ class _Writer:
         sheet.set_column(1, 1, 110)
         _write_text(sheet, 1, 0, scope(study), self._style(font_color="#57606A"))
         said = [(found.topic, " ".join((found.sentence, *found.details))) for found in statements(study)]
-        said.append((words("page.caution").rstrip("."), " ".join(cautions(study))))
+        said.append((words("How far to trust this.").rstrip("."), " ".join(cautions(study))))
         for row, (topic, text) in enumerate(said, 3):
             _write_text(sheet, row, 0, topic, self._style(bold=True, valign="top"))
             _write_text(sheet, row, 1, text, self._style(text_wrap=True, valign="top"))
             sheet.set_row(row, _LINE_POINTS * math.ceil(_characters(text) / 110) + 5)
         for row, (name, table) in enumerate(tables.items(), len(said) + 4):
-            label = words(f"sheet.{name}")
+            label = words(SHEETS[name])
             sheet.write_url(row, 0, f"internal:'{label}'!A1", string=label)
             _write_text(sheet, row, 1, table.title, self._style())
 
@@ -115,13 +116,12 @@ class _Writer:
                 elif field.numeric and not pd.isna(value) and math.isfinite(value):
                     sheet.write_number(row, column, value, looks[line.total])
                 else:
-                    text = self._words("common.unknown") if field.numeric or pd.isna(value) else str(value)
+                    text = self._words("unknown") if field.numeric or pd.isna(value) else str(value)
                     _write_text(sheet, row, column, text, looks[line.total])
 
 
 def write_workbook(study: Study, tables: Mapping[str, Table], path: Path) -> None:
-    """The sheets are in the order of their names in the wording."""
-    order = list(load_wording("en")["sheet"])
+    order = list(SHEETS)
     tables = {name: tables[name] for name in sorted(tables, key=order.index)}
     with Workbook(buffer := io.BytesIO(), {"in_memory": True}) as book:
         writer = _Writer(book, study)

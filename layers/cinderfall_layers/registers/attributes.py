@@ -7,10 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cinderfall_layers import values
-from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem, Text
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem
 from cinderfall_layers.registers import codes
 from cinderfall_layers.registers.products import FIELDS, OSM_TAGS, Product
+from cinderfall_layers.tables import values
 
 _LARGEST = {"floor_area_m2": 5e6, "building_area_m2": 5e6, "height_m": 1000.0, "floors": 200.0}
 _UNITS = {"floor_area_m2": "㎡|m2|m²", "building_area_m2": "㎡|m2|m²", "height_m": "m", "floors": "층|F"}
@@ -18,7 +19,7 @@ _PLATEAU_UNKNOWN = (-9999, 9999, 1)  # a measure, a storey count, a year
 
 
 def not_understood(field: str) -> Problem:
-    issue = Text(f"{field} is not understood or not plausible", f"{field} 값을 해석할 수 없거나 비정상")
+    issue = Text("{field:term} is not understood or not plausible", field=field)
     return Problem(issue, TREATED_AS_UNKNOWN)
 
 

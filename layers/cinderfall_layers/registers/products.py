@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.registers import codes
-from cinderfall_layers.tables import name_key
+from cinderfall_layers.tables.table import name_key
 
 FIELDS = (
     "building_id", "pnu", "register_id", "structure", "use", "floor_area_m2", "height_m", "floors",
@@ -107,7 +108,7 @@ _MARKS = {
 }
 
 
-class UnknownProductError(LayerError):
+class UnknownProductError(InputError):
     """The columns are numbered, but as in no known product."""
 
 
@@ -163,8 +164,12 @@ def _numbered_product(numbers: set[int], file: str) -> str | None:
     named = name if found and (name := f"AL_{found[1].upper()}") in _PRODUCTS else None
     if counted and named and _PRODUCTS[counted] != _PRODUCTS[named]:
         raise UnknownProductError(
-            f"The file is named as {named}, but has as many columns as {counted}.",
-            f"Say which it is, as in --set buildings.product={named}.",
+            Text(
+                "The file is named as {named}, but has as many columns as {counted}.",
+                named=named,
+                counted=counted,
+            ),
+            Text("Say which it is, as in --set buildings.product={named}.", named=named),
             file,
         )
     return counted or named
@@ -177,10 +182,17 @@ def _recognise(spelling: Mapping[str, str], overrides: Mapping[str, str], file: 
             return name
         if not overrides:
             raise UnknownProductError(
-                f"The {len(numbers)} columns from A{min(numbers)} to A{max(numbers)} are those of no known "
-                "product, and the same number means different things in different ones.",
-                "Name it with --set buildings.product=AL_D010 (or AL_D162, AL_D164, AL_D196, AL_D198, plain), "
-                "or name the columns in buildings.columns.",
+                Text(
+                    "The {n_numbers} columns from A{first} to A{last} are those of no known product, and the "
+                    "same number means different things in different ones.",
+                    n_numbers=len(numbers),
+                    first=min(numbers),
+                    last=max(numbers),
+                ),
+                Text(
+                    "Name it with --set buildings.product=AL_D010 (or AL_D162, AL_D164, AL_D196, AL_D198, plain), or "
+                    "name the columns in buildings.columns."
+                ),
                 file,
             )
     return next((name for name, marks in _MARKS.items() if _first(marks, spelling)), "plain")
@@ -190,16 +202,21 @@ def _checked_codes(mappings: Mapping[str, Mapping[str, str]], file: str) -> dict
     checked: dict[str, dict[str, str]] = {}
     for name, mapping in mappings.items():
         if name not in codes.PARSERS:
-            raise LayerError(
-                f"There is no setting buildings.codes.{name}.",
-                f"Choose from {', '.join(codes.PARSERS)}.",
+            raise InputError(
+                Text("There is no setting buildings.codes.{name}.", name=name),
+                Text("Choose from {choices}.", choices=", ".join(codes.PARSERS)),
                 file,
             )
         for code, meaning in mapping.items():
             if (parsed := codes.PARSERS[name](meaning) if meaning else codes.UNSTATED) is None:
-                raise LayerError(
-                    f"buildings.codes.{name} gives {code!r} the meaning {meaning!r}, which is not known.",
-                    "Write a register code or a name, such as 21, concrete or 01000.",
+                raise InputError(
+                    Text(
+                        "buildings.codes.{name} gives {code!r} the meaning {meaning!r}, which is not known.",
+                        name=name,
+                        code=code,
+                        meaning=meaning,
+                    ),
+                    Text("Write a register code or a name, such as 21, concrete or 01000."),
                     file,
                 )
             checked.setdefault(name, {})[_code_key(code)] = parsed
@@ -219,8 +236,10 @@ def detect_product(
     if name is None:
         name = _recognise(spelling, overrides, file)
     elif not (name := _first(given := name, {_key(known): known for known in _PRODUCTS})):
-        raise LayerError(
-            f"buildings.product cannot be {given!r}.", f"Choose from {', '.join(_PRODUCTS)}.", file
+        raise InputError(
+            Text("buildings.product cannot be {given!r}.", given=given),
+            Text("Choose from {choices}.", choices=", ".join(_PRODUCTS)),
+            file,
         )
     own = _PRODUCTS[name]
     found = _find_columns(own, spelling)
@@ -232,9 +251,17 @@ def detect_product(
         tags.pop("building_id", None)
     for target, column in overrides.items():
         if target not in FIELDS or (column and _key(column) not in spelling):
-            raise LayerError(
-                f"buildings.columns.{target} = {column!r} does not pair a field with a column.",
-                f"The fields are {', '.join(FIELDS)}; the columns are {', '.join(columns)}.",
+            raise InputError(
+                Text(
+                    "buildings.columns.{target} = {column!r} does not pair a field with a column.",
+                    target=target,
+                    column=column,
+                ),
+                Text(
+                    "The fields are {fields}; the columns are {columns}.",
+                    fields=", ".join(FIELDS),
+                    columns=", ".join(columns),
+                ),
                 file,
             )
         found[target] = column if column in ("", *columns) else spelling[_key(column)]

@@ -12,14 +12,15 @@ import pandas as pd
 import pyarrow as pa
 from pyproj import CRS
 
-from cinderfall_layers import values
-from cinderfall_layers.crs import WGS84, parse_crs, transform_xy
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding
 from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.products import KOREAN_NAMES, Product
-from cinderfall_layers.table_streams import TableStream, open_table
-from cinderfall_layers.tables import name_key
+from cinderfall_layers.tables import values
+from cinderfall_layers.tables.streams import TableStream, open_table
+from cinderfall_layers.tables.table import name_key
+from cinderfall_layers.vector.crs import WGS84, parse_crs, transform_xy
 
 ATTRIBUTES = (
     "structure",
@@ -70,7 +71,7 @@ _EPSG = r"\(?epsg:?(\d{4,5})\)?"
 _RENUMBERED = {42: 51, 45: 52}  # Gangwon and Jeonbuk, on becoming self-governing provinces
 
 
-class NotRegisterError(LayerError):
+class NotRegisterError(InputError):
     """The table has not the columns of a register."""
 
 
@@ -148,7 +149,9 @@ class TitleTable:
             n_rounded += int((text.notna() & chunk["register_id"].isna()).sum())
             kept.append(chunk[wanted(chunk)].drop(columns=[*_LOT_PARTS, "pnu"], errors="ignore"))
         if not n_rows:
-            raise LayerError("The table has no readable row.", "Download it again.", self.stream.path)
+            raise InputError(
+                Text("The table has no readable row."), Text("Download it again."), self.stream.path
+            )
         rows, findings = _parsed(pd.concat(kept, ignore_index=True), own_codes)
         return Titles(rows, findings, n_rows, self.stream.malformed, n_rounded, example)
 
@@ -177,9 +180,17 @@ def _positions(names: list[str], overrides: Mapping[str, str], path: Path) -> di
     }
     for field, column in overrides.items():
         if field not in _KEYS or name_key(column) not in map(name_key, names):
-            raise LayerError(
-                f"register.columns.{field} = {column!r} does not pair a field with a column.",
-                f"The fields are {', '.join(_KEYS)}; the columns are {', '.join(names)}.",
+            raise InputError(
+                Text(
+                    "register.columns.{field} = {column!r} does not pair a field with a column.",
+                    field=field,
+                    column=column,
+                ),
+                Text(
+                    "The fields are {fields}; the columns are {columns}.",
+                    fields=", ".join(_KEYS),
+                    columns=", ".join(names),
+                ),
                 path,
             )
         found[field] = [name_key(name) for name in names].index(name_key(column))
@@ -191,9 +202,14 @@ def _positions(names: list[str], overrides: Mapping[str, str], path: Path) -> di
     )
     if not located or not found.keys() & {"structure", "use", "roof", "floors", "approval_date"}:
         raise NotRegisterError(
-            "This is not a table of register titles (표제부): it lacks "
-            + ("structure, use, roof, storeys and date." if located else "the key, the lot and coordinates."),
-            "Give the 표제부 table or mart_djy_03.txt, or name the columns in register.columns.",
+            Text(
+                "This is not a table of register titles (표제부): it lacks structure, use, roof, storeys and date."
+            )
+            if located
+            else Text(
+                "This is not a table of register titles (표제부): it lacks the key, the lot and coordinates."
+            ),
+            Text("Give the 표제부 table or mart_djy_03.txt, or name the columns in register.columns."),
             path,
         )
     return found

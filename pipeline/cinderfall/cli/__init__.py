@@ -5,30 +5,54 @@ import gc
 import io
 import signal
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
-from cinderfall import InputError, __version__
+from cinderfall import __version__
 from cinderfall.cli import calibrate, compare, fragility, init, inspect, mitigate, run, tank, validate
-from cinderfall_layers.errors import LayerError
+from cinderfall.cli.language import asked_language, translate_help, usage_error, with_lang
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.errors import InputError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (
-    run.demo,
-    run.run,
-    init.init,
-    inspect.inspect,
-    mitigate.mitigate,
-    compare.compare,
-    validate.validate,
-):
-    app.command()(command)
-fragility.app.command()(tank.tank)
-app.add_typer(fragility.app, name="fragility")
-app.add_typer(calibrate.app, name="calibrate")
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": run.demo,
+    "run": run.run,
+    "init": init.init,
+    "inspect": inspect.inspect,
+    "mitigate": mitigate.mitigate,
+    "compare": compare.compare,
+    "validate": validate.validate,
+    "fragility list": fragility.list_,
+    "fragility table": fragility.table,
+    "fragility plot": fragility.plot,
+    "fragility derive": fragility.derive,
+    "fragility export": fragility.export,
+    "fragility tank": tank.tank,
+    "calibrate ignition": calibrate.ignition,
+    "calibrate burn-ratio": calibrate.burn_ratio,
+}
+_GROUPS = {
+    "fragility": "List, tabulate, plot, derive and export curves.",
+    "calibrate": "Fit the fire models to local fires and to your own town.",
+}
+
+
+def _register() -> None:
+    groups = {"": app}
+    for name, about in _GROUPS.items():
+        groups[name] = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+        app.add_typer(groups[name], name=name, help=about, callback=with_lang(lambda: None))
+    for path, command in _COMMANDS.items():
+        group, _, name = path.rpartition(" ")
+        groups[group].command(name)(with_lang(command))
+
+
+_register()
 
 
 def _show_version(wanted: bool) -> None:
@@ -38,12 +62,29 @@ def _show_version(wanted: bool) -> None:
 
 
 @app.callback()
+@with_lang
 def _about(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
     """Which blocks burn after an earthquake, and which roofs, greenhouses, sheds and tanks fail."""
+
+
+def _dispatch(arguments: list[str]) -> int:
+    terminal.start(asked_language(arguments))
+    translate_help(command := typer.main.get_command(app))
+    try:
+        return command.main(arguments, "cinderfall", standalone_mode=False) or 0
+    except Exception as error:
+        fault: Any = error
+        if not hasattr(fault, "format_message"):  # the library's class for these has moved between versions
+            raise
+        if terminal.words.lang == "en" or "\n" in fault.format_message():  # the second is help
+            fault.show()
+            return fault.exit_code
+        context = getattr(fault, "ctx", None)
+        raise usage_error(fault.format_message(), context.command_path if context else "cinderfall") from None
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -56,10 +97,9 @@ def main(arguments: list[str] | None = None) -> None:
     # Being told to stop unwinds the run as Ctrl-C does, so that workers and scratch files are cleared away.
     before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
-        app(arguments, prog_name="cinderfall")
-    except (InputError, LayerError) as error:
-        place = f"{error.file}: " if error.file else ""
-        print(f"Error: {place}{error.cause}\nRemedy: {error.remedy}", file=sys.stderr)
+        sys.exit(_dispatch(sys.argv[1:] if arguments is None else arguments))
+    except InputError as error:
+        terminal.refuse(error)
         sys.exit(2)
     finally:
         signal.signal(signal.SIGTERM, before)

@@ -11,17 +11,17 @@ import typer
 
 from cinderfall import InputError
 from cinderfall.cli.options import takes_scenario
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text
 
 if TYPE_CHECKING:
-    from cinderfall.runner.calibration import Calibration
     from cinderfall.scenario import Scenario
+    from cinderfall.studies.calibrate.calibration import Calibration
 
-app = typer.Typer(
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    help="Fit the fire models to local fires and to your own town.",
-)
-Level = Annotated[float, typer.Option(min=0.5, max=0.999, help="The probability that an interval covers.")]
+
+Level = Annotated[
+    float, typer.Option(metavar="P", min=0.5, max=0.999, help="The probability that an interval covers.")
+]
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -34,7 +34,7 @@ def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 def _toml(key: str, value: Any, folder: Path) -> str:
     """A value as TOML, with a path made relative to ``folder``."""
-    from cinderfall_layers.toml_text import toml_value
+    from cinderfall_layers.files.toml_text import toml_value
 
     if isinstance(value, list | tuple):
         return f"[{', '.join(_toml(key, item, folder) for item in value)}]"
@@ -50,32 +50,39 @@ def _toml(key: str, value: Any, folder: Path) -> str:
 
 def _report(scenario: "Scenario", found: "Calibration", name: str, level: float) -> None:
     """Write the given scenario with the fitted settings in it, and say what was found."""
-    from cinderfall_layers.output.atomic import staged
-    from cinderfall_layers.output.report.words import Words
+    from cinderfall_layers.files.atomic import staged
 
     folder, fitted = scenario.out, found.settings()
     lines = found.evidence + [
-        f"{key}: {estimate.value:.4g} ({level * 100:g} % interval {estimate.low:.4g} to {estimate.high:.4g})"
+        Text(
+            "{key}: {value:.4g} ({percent:g} % interval {low:.4g} to {high:.4g})",
+            key=key,
+            value=estimate.value,
+            percent=level * 100,
+            low=estimate.low,
+            high=estimate.high,
+        )
         for key, estimate in found.estimates.items()
     ]
     given = dict(_flat(scenario.model_dump(exclude_unset=True, exclude={"out"})))
     settings = {"format_version": scenario.format_version} | given | fitted
-    text = [f"# {line}" for line in lines] + [""]
+    text = [f"# {terminal.words(line)}" for line in lines] + [""]
     text += [f"{key} = {_toml(key, value, folder)}" for key, value in settings.items() if value is not None]
     with staged(folder) as stage:
         (stage / f"{name}.toml").write_text("\n".join(text) + "\n", encoding="utf-8")
         if found.points is not None:
             found.points.to_csv(stage / f"{name}.csv", index=False)
 
-    print("\n".join(lines))
-    for warning in found.warnings:
-        print(f"Warning: {Words(scenario.lang).note(warning)}")
+    for line in lines:
+        terminal.say(line)
+    terminal.warn(found.warnings)
     pairs = (f"{key}={value}" for key, value in fitted.items() if value is not None)
     flags = " ".join(f'--set "{pair}"' if " " in pair else f"--set {pair}" for pair in pairs)
-    print(f"Wrote {folder / name}.toml, a scenario with these settings. For any other run, add:\n  {flags}")
+    file = folder / f"{name}.toml"
+    terminal.say(Text("Wrote {file}, a scenario with these settings. For any other run, add:", file=file))
+    print(f"  {flags}")
 
 
-@app.command()
 @takes_scenario
 def ignition(
     scenario: "Scenario",
@@ -96,17 +103,20 @@ def ignition(
         typer.Option(metavar="pga|pgv", help="Fit a power law of this measure instead of a factor."),
     ] = None,
     prior_fires: Annotated[
-        float, typer.Option(min=0.01, max=1e6, help="The weight of the unscaled model, in observed fires.")
+        float,
+        typer.Option(
+            metavar="N", min=0.01, max=1e6, help="The weight of the unscaled model, in observed fires."
+        ),
     ] = 1.0,
     level: Level = 0.95,
 ) -> None:
     """Scale or refit the ignition model to the fires of a past earthquake."""
     from cinderfall.cli.progress import progress_bar
-    from cinderfall.runner.calibration import calibrate_ignition
+    from cinderfall.studies.calibrate.ignition import calibrate_ignition
 
     if fit not in (None, "pga", "pgv"):
-        raise InputError(f"--fit cannot be {fit!r}.", "Write pga or pgv.")
-    with progress_bar(scenario.lang) as progress:
+        raise InputError(Text("--fit cannot be {fit!r}.", fit=fit), Text("Write pga or pgv."))
+    with progress_bar() as progress:
         found = calibrate_ignition(
             scenario,
             progress,
@@ -120,21 +130,22 @@ def ignition(
     _report(scenario, found, "calibrated-ignition", level)
 
 
-@app.command("burn-ratio")
 @takes_scenario
 def burn_ratio(
     scenario: "Scenario",
     hours: Annotated[
-        float, typer.Option(min=0.1, max=1000, help="How long each simulated fire burns.")
+        float, typer.Option(metavar="H", min=0.1, max=1000, help="How long each simulated fire burns.")
     ] = 6.0,
-    min_buildings: Annotated[int, typer.Option(min=1, help="Cells with fewer buildings are left out.")] = 30,
+    min_buildings: Annotated[
+        int, typer.Option(metavar="N", min=1, help="Cells with fewer buildings are left out.")
+    ] = 30,
     level: Level = 0.95,
 ) -> None:
     """Refit the curve from CVF to burn ratio to fires simulated in your own town."""
     from cinderfall.cli.progress import progress_bar
-    from cinderfall.runner.calibration import calibrate_burn_ratio
+    from cinderfall.studies.calibrate.burn_ratio import calibrate_burn_ratio
 
-    with progress_bar(scenario.lang) as progress:
+    with progress_bar() as progress:
         found = calibrate_burn_ratio(
             scenario, progress, hours=hours, min_buildings=min_buildings, level=level
         )

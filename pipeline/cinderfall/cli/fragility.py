@@ -1,11 +1,15 @@
 """``cinderfall fragility``."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cinderfall import InputError
+from cinderfall.cli.options import parse_overrides, scenario_from
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text, all_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -13,11 +17,17 @@ if TYPE_CHECKING:
     from cinderfall.fragility import Curve
     from cinderfall.scenario import Scenario
 
-app = typer.Typer(
-    no_args_is_help=True, rich_markup_mode=None, help="List, tabulate, plot, derive and export curves."
-)
 
 _HAZARDS = "ash, snow, wind, roof_ash or pga."
+_MODELS: dict[str, str] = {
+    text: text
+    for text in (
+        Text("frames in series"),
+        Text("first passage"),
+        Text("lognormal"),
+        Text("lognormal (Hazus)"),
+    )
+}
 Hazard = Annotated[str, typer.Argument(metavar="HAZARD", help=_HAZARDS)]
 Names = Annotated[
     list[str], typer.Argument(metavar="NAME...", help="Names from `cinderfall fragility list`.")
@@ -34,20 +44,17 @@ OwnFile = Annotated[
 
 
 def _scenario(file: Path | None, assignments: list[str] | None, own: Path | None = None) -> "Scenario":
-    from cinderfall.cli.options import parse_overrides
-    from cinderfall.runner.scenario_file import load_scenario
-
-    return load_scenario(
+    return scenario_from(
         file, parse_overrides({}, assignments or []) | ({"curves.source": own} if own else {})
     )
 
 
 def _own_curves(scenario: "Scenario") -> dict[tuple[str, str], "Curve"]:
-    from cinderfall.runner.curves import load_curves
+    from cinderfall.runner.reading.curves import load_curves
 
     curves, file = load_curves(scenario)
     for warning in file.warnings if file else ():
-        typer.echo(f"Warning: {warning.say(scenario.lang)}", err=True)
+        typer.echo(terminal.words("Warning: {text}", text=warning), err=True)
     return curves
 
 
@@ -56,7 +63,7 @@ def _named(hazard: str, names: list[str], scenario: "Scenario") -> list["Curve"]
     import pandas as pd
 
     from cinderfall.fragility import curve
-    from cinderfall.runner.curves import type_keys
+    from cinderfall.runner.reading.curves import type_keys
 
     own = [found for (kind, _), found in _own_curves(scenario).items() if kind == hazard]
     keys = list(type_keys(pd.Series([*(found.name for found in own), *names], dtype="str")))
@@ -72,10 +79,9 @@ def _write(table: "pd.DataFrame", out: Path | None) -> None:
         typer.echo(curve_table_text(table), nl=False)
     else:
         write_curve_table(table, out)
-        typer.echo(f"Wrote {out}. Use it in a run with --set curves={out}")
+        terminal.say(Text("Wrote {out}. Use it in a run with --set curves={out}", out=out))
 
 
-@app.command("list")
 def list_(
     hazard: Annotated[str | None, typer.Argument(metavar="[HAZARD]", help=_HAZARDS)] = None,
     curves: OwnFile = None,
@@ -83,7 +89,6 @@ def list_(
     assignments: Settings = None,
 ) -> None:
     """Each curve, with the intensities at which 5 %, 50 % and 95 % fail."""
-    from cinderfall.cli.plain_table import print_table
     from cinderfall.fragility.curves import builtin_curves, list_curves
 
     scenario, table = _scenario(scenario_file, assignments, curves), list_curves()
@@ -91,34 +96,58 @@ def list_(
     labels = table.fillna("").set_index(["hazard", "name"])[["model", "name_ko"]].T.to_dict("list")
     found = [(each, labels[each.hazard, each.name]) for each in builtin_curves(hazards, scenario)]
     found += [
-        (each, ["your own", ""]) for each in _own_curves(scenario).values() if hazard in (None, each.hazard)
+        (each, [Text("your own"), ""])
+        for each in _own_curves(scenario).values()
+        if hazard in (None, each.hazard)
     ]
     rows = [
         [
             each.hazard,
             each.name,
-            *(f"{each.intensity_at(p):.4g}".replace("nan", "never") for p in (0.05, 0.5, 0.95)),
+            *(
+                Text("never") if math.isnan(x := each.intensity_at(p)) else f"{x:.4g}"
+                for p in (0.05, 0.5, 0.95)
+            ),
             each.unit,
-            *label,
+            _MODELS.get(label[0], label[0]),
+            label[1],
         ]
         for each, label in found
     ]
-    print_table(["Hazard", "Name", "5 %", "50 %", "95 %", "Unit", "Model", "Korean name"], rows)
+    terminal.table(
+        [
+            Text("Hazard"),
+            Text("Name"),
+            "5 %",
+            "50 %",
+            "95 %",
+            Text("Unit"),
+            Text("Model"),
+            Text("Korean name"),
+        ],
+        rows,
+    )
     if "snow" in hazards:
         snow = scenario.snow
-        typer.echo(
-            f"Snow: a greenhouse {snow.length_m:g} m long (snow.length_m), connection {snow.connection}."
+        terminal.say(
+            Text(
+                "Snow: a greenhouse {length_m:g} m long (snow.length_m), connection {connection}.",
+                length_m=snow.length_m,
+                connection=snow.connection,
+            )
         )
     if "wind" in hazards:
-        typer.echo(
-            f"Wind: the mean speed at 10 m over open terrain, for a site in terrain {scenario.wind.terrain}."
+        terminal.say(
+            Text(
+                "Wind: the mean speed at 10 m over open terrain, for a site in terrain {terrain}.",
+                terrain=scenario.wind.terrain,
+            )
         )
     if not hazard:
-        typer.echo("Hazus's curves for buildings and tanks: cinderfall fragility list pga")
-    typer.echo("A tank's curve from its dimensions: cinderfall fragility tank --help")
+        terminal.say(Text("Hazus's curves for buildings and tanks: cinderfall fragility list pga"))
+    terminal.say(Text("A tank's curve from its dimensions: cinderfall fragility tank --help"))
 
 
-@app.command()
 def table(
     hazard: Hazard,
     names: Names,
@@ -133,9 +162,8 @@ def table(
     assignments: Settings = None,
 ) -> None:
     """Tabulate one or more curves."""
-    from cinderfall.cli.plain_table import print_table
     from cinderfall.fragility.database import tabulated_rows
-    from cinderfall.runner.curve_figure import read_intensities, shared_intensities
+    from cinderfall.studies.figures.curves import read_intensities, shared_intensities
 
     scenario = _scenario(scenario_file, assignments, curves)
     found = _named(hazard, names, scenario)
@@ -143,7 +171,8 @@ def table(
     if out:
         if len(set(x)) < 2:
             raise InputError(
-                "A curve file needs two or more intensities.", "Add some to --at, or leave it out."
+                Text("A curve file needs two or more intensities."),
+                Text("Add some to --at, or leave it out."),
             )
         return _write(tabulated_rows(found, x).drop_duplicates(), out)
     points = zip(x, *(each(x) for each in found), strict=True)
@@ -152,10 +181,9 @@ def table(
         for value, *chances in points
         if at or max(chances) > 1e-9
     ]
-    print_table([f"{hazard} ({found[0].unit})", *(each.name for each in found)], rows)
+    terminal.table([f"{hazard} ({found[0].unit})", *(each.name for each in found)], rows)
 
 
-@app.command()
 def plot(
     hazard: Hazard,
     names: Names,
@@ -164,21 +192,19 @@ def plot(
     log: Annotated[
         bool, typer.Option("--log", help="A logarithmic probability axis, to see the tail.")
     ] = False,
-    lang: Annotated[str | None, typer.Option(metavar="en|ko", help="The language of the labels.")] = None,
     curves: OwnFile = None,
     scenario_file: ScenarioFile = None,
     assignments: Settings = None,
 ) -> None:
     """Draw one or more curves."""
-    from cinderfall.runner.curve_figure import curve_figure
+    from cinderfall.studies.figures.curves import curve_figure
     from cinderfall_layers.output.figures import save_figure
 
-    scenario = _scenario(scenario_file, [*(assignments or []), *([f"lang={lang}"] if lang else [])], curves)
+    scenario = _scenario(scenario_file, assignments, curves)
     save_figure(curve_figure(_named(hazard, names, scenario), scenario.lang, fits=fits, log=log), out)
-    typer.echo(f"Wrote {out}")
+    terminal.say(Text("Wrote {file}", file=out))
 
 
-@app.command()
 def derive(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The new type, as your facilities spell it.")],
     design_snow_mm: Annotated[float | None, typer.Option(help="A greenhouse's design snow depth.")] = None,
@@ -196,7 +222,6 @@ def derive(
     assignments: Settings = None,
 ) -> None:
     """Derive the ash, snow and wind curves of a new type from its design values."""
-    from cinderfall.cli.plain_table import print_table
     from cinderfall.fragility import curve
     from cinderfall.fragility.database import fitted_rows, tabulated_rows
 
@@ -213,20 +238,25 @@ def derive(
     )
     if not (hazards and name.strip()):
         raise InputError(
-            "There is nothing to derive a curve from.",
-            "Give a name, and --design-snow-mm (a greenhouse), --resistance-kpa (a shed) or --design-wind-ms.",
+            Text("There is nothing to derive a curve from."),
+            Text(
+                "Give a name, and --design-snow-mm (a greenhouse), --resistance-kpa (a shed) or --design-wind-ms."
+            ),
         )
     for flags, values, needed, base in (
         (
-            "--length-m, --rafter-spacing-m and --connection",
+            all_of(["--length-m, --rafter-spacing-m", "--connection"]),
             (length_m, rafter_spacing_m, connection),
             "--design-snow-mm",
             design_snow_mm,
         ),
-        ("--height-m and --terrain", (height_m, terrain), "--design-wind-ms", design_wind_ms),
+        (all_of(["--height-m", "--terrain"]), (height_m, terrain), "--design-wind-ms", design_wind_ms),
     ):
         if base is None and any(value is not None for value in values):
-            raise InputError(f"{flags} have no effect without {needed}.", "Give that too, or leave them out.")
+            raise InputError(
+                Text("{flags} have no effect without {needed}.", flags=flags, needed=needed),
+                Text("Give that too, or leave them out."),
+            )
     design = {
         "design_snow_mm": design_snow_mm,
         "design_wind_ms": design_wind_ms,
@@ -234,14 +264,13 @@ def derive(
     }
     found = [curve(hazard, name.strip(), scenario=scenario, **design) for hazard in hazards]
     fits = fitted_rows(found).drop(columns=["facility_type", "model"])
-    print_table(
+    terminal.table(
         list(fits), [[f"{v:.5g}" if isinstance(v, float) else v for v in row] for row in fits.to_numpy()]
     )
     if out:
         _write(tabulated_rows(found), out)
 
 
-@app.command()
 def export(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write here instead of printing.")

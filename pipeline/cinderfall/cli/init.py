@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from cinderfall import InputError
-from cinderfall.cli.inspect import say
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text
 
 
 def init(
@@ -17,21 +18,27 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace the scenario if it exists.")] = False,
 ) -> None:
     """Write a commented scenario for these files."""
-    from cinderfall.runner.scenario_draft import draft_scenario
+    from cinderfall.studies.inspect.draft import draft_scenario
 
     if out.suffix.lower() != ".toml":
-        raise InputError("A scenario is a .toml file.", "Give --out a name such as scenario.toml.", out)
+        raise InputError(
+            Text("A scenario is a .toml file."), Text("Give --out a name such as scenario.toml."), out
+        )
     if out.exists() and not force:
         raise InputError(
-            "The scenario exists already.", "Give another --out, or add --force to replace it.", out
+            Text("The scenario exists already."),
+            Text("Give another --out, or add --force to replace it."),
+            out,
         )
-    draft = draft_scenario(files, out.parent)
+    draft = draft_scenario(files, out.parent, terminal.words)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_text(draft.text, "utf-8")
     except (OSError, UnicodeError) as error:
-        raise InputError(f"The scenario cannot be written ({error}).", "Give another --out.", out) from error
-    say(f"Wrote {out}.")
+        raise InputError(
+            Text("The scenario cannot be written ({error}).", error=error), Text("Give another --out."), out
+        ) from error
+    terminal.say(Text("Wrote {file}", file=out))
     for point in draft.open_points:
-        say(f"  To settle: {point}")
-    say(f'Then: cinderfall run "{out}"')
+        print("  " + terminal.words("To settle: {point}", point=point))
+    terminal.say(Text('Then: cinderfall run "{file}"', file=out))

@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-
-def say(line: str) -> None:
-    """Print text from a user's file, without the control characters that a terminal would obey."""
-    print("".join(letter if letter.isprintable() else " " for letter in line))
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text, listed
 
 
 def inspect(
@@ -18,20 +16,27 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what a file is, how it will be read, and what is missing."""
-    from cinderfall.runner.inspection import inspect_file
+    from rich.cells import cell_len
 
+    from cinderfall.studies.inspect.files import inspect_file
+
+    words = terminal.words
     for report in inspect_file(file, layer):
-        say(f"{file.absolute().name}: {report.what}{'' if report.certain else ' (judged by its shapes)'}")
+        what = report.what if report.certain else Text("{what} (judged by its shapes)", what=report.what)
+        terminal.say(listed([file.absolute().name, what], ": "))
         use = (
-            f"--{report.section} FILE"
+            Text("--{section} FILE", section=report.section)
             if report.key == "source"
-            else f"--set {report.section}.{report.key}=FILE"
+            else Text("--set {section}.{key}=FILE", section=report.section, key=report.key)
         )
-        facts = {"Give it as": use, **report.facts}
+        facts = {
+            words.format_field(name): fact for name, fact in {Text("Give it as"): use, **report.facts}.items()
+        }
         for name, fact in facts.items():
-            say(f"  {name:<{max(map(len, facts))}}  {fact}")
+            gap = " " * (max(map(cell_len, facts)) - cell_len(name))
+            print(f"  {name}{gap}  {words.format_field(fact)}")
         for note in report.notes:
-            say(f"  Note: {note}")
+            print("  " + words("Note: {note}", note=note))
         for setting, reason in report.missing.items():
-            say(f"  Missing {setting}: {reason}")
+            print("  " + words("Missing {setting}: {reason}", setting=setting, reason=reason))
         print()

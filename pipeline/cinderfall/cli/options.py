@@ -3,20 +3,27 @@
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cinderfall import InputError
-from cinderfall_layers.toml_text import parse_toml
+from cinderfall.cli.language import signed
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.files.toml_text import parse_toml, read_toml
+from cinderfall_layers.language.text import Text
+
+if TYPE_CHECKING:
+    from cinderfall.scenario import Scenario
 
 _HAZARDS = {
-    "pga": ("Peak ground acceleration", "0.3g"),
-    "pgv": ("Peak ground velocity", "30cm/s"),
-    "ash": ("Ash fall", "100mm"),
-    "snow": ("Snow depth", "40cm"),
-    "wind": ("Mean wind speed at 10 m", "25m/s"),
+    "pga": "Peak ground acceleration: a file, or a value such as 0.3g.",
+    "pgv": "Peak ground velocity: a file, or a value such as 30cm/s.",
+    "ash": "Ash fall: a file, or a value such as 100mm.",
+    "snow": "Snow depth: a file, or a value such as 40cm.",
+    "wind": "Mean wind speed at 10 m: a file, or a value such as 25m/s.",
 }
 # flag: (setting, placeholder, help)
 _FLAGS = {
@@ -26,16 +33,12 @@ _FLAGS = {
     "open_spaces": ("open_spaces.source", "FILE", "Parks, rivers and other open ground."),
     "what_if": ("what_if.source", "FILE", "Demolitions, new roads or class changes to apply."),
     "facilities": ("facilities.source", "FILE", "Greenhouses, sheds and tanks."),
-    **{
-        kind: (f"{kind}.source", "SRC", f"{title}: a file, or a value such as {example}.")
-        for kind, (title, example) in _HAZARDS.items()
-    },
+    **{kind: (f"{kind}.source", "SRC", about) for kind, about in _HAZARDS.items()},
     **{
         f"{kind}_unit": (f"{kind}.unit", "UNIT", f"The unit of --{kind}, if it states none.")
         for kind in _HAZARDS
     },
     "out": ("out", "DIR", "The folder for the results."),
-    "lang": ("lang", "en|ko", "The language of the results."),
 }
 
 
@@ -44,7 +47,10 @@ def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dic
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (key and equals):
-            raise InputError(f"--set {assignment} has no value.", "Write it as in --set fire.tilt_deg=70.")
+            raise InputError(
+                Text("--set {assignment} has no value.", assignment=assignment),
+                Text("Write it as in --set fire.tilt_deg=70."),
+            )
         blank = "" if ".columns." in key else None  # shells drop the quotation marks of ""
         overrides[key] = text or blank  # the scenario reads numbers and switches from text
         if text[:1] + text[-1:] in ("[]", "{}", '""', "''"):
@@ -52,9 +58,21 @@ def parse_overrides(flags: dict[str, str | None], assignments: list[str]) -> dic
                 overrides[key] = parse_toml(f"value = {text}")["value"]
             except ValueError as error:
                 raise InputError(
-                    f"--set {assignment} is not valid: {error}.", "Write it as in TOML."
+                    Text("--set {assignment} is not valid: {error}.", assignment=assignment, error=error),
+                    Text("Write it as in TOML."),
                 ) from error
     return overrides
+
+
+def scenario_from(file: Path | None, overrides: dict[str, Any]) -> "Scenario":
+    """The scenario, with --lang in it. The terminal takes its language first, for any fault in the rest."""
+    from cinderfall.runner.scenario_file import load_scenario
+
+    if file is not None:
+        with suppress(InputError):  # loading says what is wrong
+            terminal.follow({key.lower(): value for key, value in read_toml(file).items()}.get("lang"))
+    terminal.follow(overrides.get("lang"))
+    return load_scenario(file, overrides | ({"lang": terminal.asked} if terminal.asked else {}))
 
 
 def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
@@ -62,10 +80,8 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(scenario_file: Path | None, assignments: list[str] | None, **options: Any) -> None:
-        from cinderfall.runner.scenario_file import load_scenario
-
         flags = {flag: options.pop(flag) for flag in _FLAGS}
-        command(load_scenario(scenario_file, parse_overrides(flags, assignments or [])), **options)
+        command(scenario_from(scenario_file, parse_overrides(flags, assignments or [])), **options)
 
     kinds: dict[str, Any] = {
         "scenario_file": Annotated[
@@ -84,6 +100,4 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     keyword = inspect.Parameter.KEYWORD_ONLY
     shared = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in kinds.items()]
     own = [p.replace(kind=keyword) for p in inspect.signature(command).parameters.values()][1:]
-    wrapper.__signature__ = inspect.Signature(shared + own)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in shared + own}
-    return wrapper
+    return signed(wrapper, shared + own)

@@ -8,11 +8,12 @@ from contextlib import contextmanager
 from rich import progress as bars
 from rich.console import Console
 
+from cinderfall.cli.terminal import terminal
 from cinderfall.runner.context import Progress
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text, listed
 
 
-def _lines(lang: str) -> Progress:
+def _lines() -> Progress:
     start = time.monotonic()
     stage_start = start
 
@@ -21,17 +22,20 @@ def _lines(lang: str) -> Progress:
         now = time.monotonic()
         if done == 0:
             stage_start = now
-        left = f", about {(now - stage_start) * (total - done) / done:.0f} s left" if 0 < done < total else ""
-        print(f"[{now - start:7.1f} s] {stage.say(lang)}: {done}/{total}{left}", file=sys.stderr, flush=True)
+        line = listed([stage, f"{done}/{total}"], ": ")
+        if 0 < done < total:
+            left = (now - stage_start) * (total - done) / done
+            line = Text("{line}, about {left:.0f} s left", line=line, left=left)
+        print(f"[{now - start:7.1f} s] {terminal.words(line)}", file=sys.stderr, flush=True)
 
     return report
 
 
 @contextmanager
-def progress_bar(lang: str, verbose: bool = False) -> Iterator[Progress]:
+def progress_bar(verbose: bool = False) -> Iterator[Progress]:
     """A bar for the current stage with its time left. Redirected output gets lines if ``verbose``, else nothing."""
     if verbose:
-        yield _lines(lang)
+        yield _lines()
         return
     console = Console(stderr=True)
     columns = (
@@ -48,6 +52,6 @@ def progress_bar(lang: str, verbose: bool = False) -> Iterator[Progress]:
         def report(stage: Text, done: int, total: int) -> None:
             if done == 0:
                 display.reset(task)
-            display.update(task, description=stage.say(lang), completed=done, total=total)
+            display.update(task, description=terminal.words(stage), completed=done, total=total)
 
         yield report

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cinderfall.cli.options import takes_scenario
+from cinderfall.cli.options import scenario_from, takes_scenario
 
 if TYPE_CHECKING:
     from cinderfall.scenario import Scenario
@@ -40,12 +40,12 @@ def _run_and_write(
 ) -> None:
     from cinderfall.cli.progress import progress_bar
     from cinderfall.cli.summary import print_summary
-    from cinderfall.runner.distributed import open_executor
+    from cinderfall.runner.engine.distributed import open_executor
     from cinderfall.runner.pipeline import compute
     from cinderfall_layers.output.folder import check_folder, write_folder
 
     check_folder(scenario.out)
-    with progress_bar(scenario.lang, verbose) as progress:
+    with progress_bar(verbose) as progress:
         with open_executor(workers, scheduler, scratch, scenario.out) as executor:
             bundle = compute(scenario, executor, progress)
         write_folder(bundle, scenario.out, progress)
@@ -62,9 +62,6 @@ def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")] = Path(
         "cinderfall-demo"
     ),
-    lang: Annotated[str, typer.Option(metavar="en|ko", help="The language of the results.")] = "en",
 ) -> None:
     """Run everything on a small invented town."""
-    from cinderfall.runner.scenario_file import load_scenario
-
-    _run_and_write(load_scenario(sample_folder() / "scenario.toml", {"out": out, "lang": lang}))
+    _run_and_write(scenario_from(sample_folder() / "scenario.toml", {"out": out}))

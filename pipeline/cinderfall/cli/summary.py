@@ -2,47 +2,63 @@
 
 from pathlib import Path
 
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
-
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text, verbatim
 from cinderfall_layers.output.layer import Bundle
-from cinderfall_layers.output.report.answer import EXPOSURE, statements
+from cinderfall_layers.output.legends.themes import layer_title
+from cinderfall_layers.output.report.answer import statements
 from cinderfall_layers.output.report.study import Study
-from cinderfall_layers.output.report.words import printable
+from cinderfall_layers.output.summary import Summary
 
 _CLUSTERS_SHOWN = 5
 _COLUMNS = {
-    "rank": "number",
-    "cluster_id": "number",
-    "n_buildings": "count",
-    "p_burn": "chance",
-    "expected_burnt_m2": "amount",
+    "rank": (Text("No."), "number"),
+    "cluster_id": (Text("Cluster"), "number"),
+    "n_buildings": (Text("Buildings", sense="count"), "count"),
+    "p_burn": (Text("Burn chance"), "chance"),
+    "expected_burnt_m2": (Text("Expected m²"), "amount"),
 }
 
 
-def _worst_clusters(study: Study) -> Table:
-    words = study.words
-    heads = (Column(words(f"terminal.{key}"), justify="right") for key in _COLUMNS)
-    table = Table(*heads, words("terminal.place"), box=box.SIMPLE_HEAD)
-    for row in study.located(study.worst_clusters[:_CLUSTERS_SHOWN]).to_dict("records"):
-        cells = (words.format_field(row[key], kind) for key, kind in _COLUMNS.items())
-        table.add_row(*cells, f"{row['lat']:.4f}, {row['lon']:.4f}")
-    return table
+def _print_worst_clusters(study: Study) -> None:
+    rows = [
+        [
+            *(study.words.format_field(row[key], kind) for key, (_, kind) in _COLUMNS.items()),
+            f"{row['lat']:.4f}, {row['lon']:.4f}",
+        ]
+        for row in study.located(study.worst_clusters[:_CLUSTERS_SHOWN]).to_dict("records")
+    ]
+    print()
+    terminal.table([*(head for head, _ in _COLUMNS.values()), Text("Lat, lon")], rows, range(len(_COLUMNS)))
+    print()
 
 
-def print_summary(bundle: Bundle, folder: Path) -> None:
-    study, say = Study(bundle), Console(markup=False, highlight=False, emoji=False).print
-    words = study.words
+def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
+    study, say = Study(bundle, terminal.words.lang), terminal.say
     if title := bundle.summary["title"]:
-        say(printable(title), style="bold")
+        say(verbatim(title), "bold")
     for number, found in enumerate(statements(study)):
-        say(f"{found.topic}: {found.sentence}", style=None if number else "bold")
+        say(verbatim(f"{found.topic}: {found.sentence}"), None if number else "bold")
     if len(study.worst_clusters):
-        say(_worst_clusters(study))
-    for layer in EXPOSURE:
-        if rows := bundle.summary.get(layer):
-            say(words("terminal.rows", layer=words(f"terminal.{layer}"), **rows))
-    for warning in bundle.warnings:
-        say(words("terminal.warning", text=words.note(warning)), style="yellow")
-    say(words("terminal.open", report=folder / "report.html", project=folder / "risk.qgz"), soft_wrap=True)
+        _print_worst_clusters(study)
+    for name, rows in study.rows.items():
+        layer, read, left_out = layer_title(name), rows["input_rows"], rows["left_out"]
+        if left_out:
+            say(
+                Text(
+                    "{layer}: {input_rows:count} read, {left_out:count} left out (see data_issues).",
+                    layer=layer,
+                    input_rows=read,
+                    left_out=left_out,
+                )
+            )
+        else:
+            say(Text("{layer:term}: {read:count} read, 0 left out.", layer=layer, read=read))
+    terminal.warn(bundle.warnings)
+    say(
+        Text(
+            "Read {report}, or open {project} in QGIS.",
+            report=folder / "report.html",
+            project=folder / "risk.qgz",
+        )
+    )

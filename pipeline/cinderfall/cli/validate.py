@@ -4,6 +4,9 @@ from typing import Annotated
 
 import typer
 
+from cinderfall.cli.terminal import terminal
+from cinderfall_layers.language.text import Text, listed
+
 
 def validate(
     topics: Annotated[
@@ -13,7 +16,6 @@ def validate(
     brief: Annotated[bool, typer.Option("--brief", help="Show only the totals and the misses.")] = False,
 ) -> None:
     """Compute each value that the source papers publish, and compare. Exits 1 on a miss."""
-    from cinderfall.cli.plain_table import print_table
     from cinderfall.validation import published_values
 
     values, totals = published_values(topics), []
@@ -25,23 +27,47 @@ def validate(
                 f"{row.computed:.8g}",
                 f"{row.difference:+.1e}",
                 f"{row.tolerance:.3g}",
-                "ok" if row.passed else "MISS",
+                Text("ok") if row.passed else Text("MISS"),
             ]
             for row in rows.itertuples()
             if not (brief and row.passed)
         ]
         if lines:
-            typer.echo(f"{paper}: {topic}, {table}")
-            print_table(["Case", "Published", "Computed", "Difference", "Tolerance", "Result"], lines)
+            terminal.say(listed([paper, listed([topic, Text(table)])], ": "))
+            terminal.table(
+                [
+                    Text("Case"),
+                    Text("Published"),
+                    Text("Computed"),
+                    Text("Difference"),
+                    Text("Tolerance"),
+                    Text("Result"),
+                ],
+                lines,
+            )
             typer.echo()
         used = (rows["difference"].abs() / rows["tolerance"]).max()
-        totals.append([topic, table, f"{rows['passed'].sum()} of {len(rows)}", f"{used:.0%}"])
-    print_table(["Topic", "Values", "Within tolerance", "Most of a tolerance used"], totals)
-    typer.echo(
-        "\nThe GEV tolerance is half the last printed digit plus 0.00001, which one scale needs. The rafter and wind\n"
-        "values are computed as the papers computed them, which is not as their text says: see docs/validation.md."
+        totals.append(
+            [
+                topic,
+                Text(table),
+                Text("{passed} of {total}", passed=rows["passed"].sum(), total=len(rows)),
+                f"{used:.0%}",
+            ]
+        )
+    terminal.table(
+        [Text("Topic"), Text("Values"), Text("Within tolerance"), Text("Most of a tolerance used")], totals
+    )
+    print()
+    terminal.say(
+        Text(
+            "The GEV tolerance is half the last printed digit plus 0.00001, which one scale needs. The rafter and wind "
+            "values are computed as the papers computed them, which is not as their text says: see docs/validation.md."
+        )
     )
     if misses := (~values["passed"]).sum():
-        typer.echo(f"{misses} of {len(values)} published values are MISSED.")
+        terminal.say(
+            Text("{misses} of {n_values} published values are MISSED.", misses=misses, n_values=len(values))
+        )
         raise typer.Exit(1)
-    typer.echo(f"All {len(values)} published values are reproduced.")
+    terminal.say(Text("All {n_values} published values are reproduced.", n_values=len(values)))

@@ -10,7 +10,7 @@ from importlib.resources import files
 
 @cache
 def all_definitions() -> tuple[dict[str, str], ...]:
-    """Rows with ``column``, ``layers``, ``unit``, ``label_en``, ``label_ko`` and ``meaning``."""
+    """Rows with ``column``, ``layers``, ``unit``, ``label`` and ``meaning``."""
     tables = sorted((file for file in files(__name__).iterdir() if file.name.endswith(".csv")), key=str)
     return tuple(row for file in tables for row in csv.DictReader(file.read_text("utf-8").splitlines()))
 

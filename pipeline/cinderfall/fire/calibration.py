@@ -6,9 +6,10 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 from scipy.special import gammaincinv, logsumexp, ndtri, softmax
 
-from cinderfall._errors import InputError
 from cinderfall.fire.burn import burn_ratio
 from cinderfall.fire.ignition import POWER_LAW_AREA_M2
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 FEWEST_ZONES = 5
 FEWEST_FIRES = 10
@@ -49,15 +50,22 @@ def fit_power_law(
     """
     if fires[shaking == 0].any():
         raise InputError(
-            "Fires were observed where there was no shaking.", "Remove them, or check the shaking."
+            Text("Fires were observed where there was no shaking."),
+            Text("Remove them, or check the shaking."),
         )
     fires, exposure = fires[shaking > 0], np.log(floor_area_m2[shaking > 0] / POWER_LAW_AREA_M2)
     x, total = np.log(shaking[shaking > 0]), fires.sum()
     if (levels := len(np.unique(x))) < FEWEST_ZONES or total < FEWEST_FIRES:
         raise InputError(
-            f"A regression needs at least {FEWEST_FIRES} fires and {FEWEST_ZONES} levels of shaking; there are "
-            f"{total:g} and {levels}.",
-            "Leave out --fit to estimate only a factor on the present model.",
+            Text(
+                "A regression needs at least {fewest_fires} fires and {fewest_zones} levels of shaking; there are "
+                "{total:g} and {levels}.",
+                fewest_fires=FEWEST_FIRES,
+                fewest_zones=FEWEST_ZONES,
+                total=total,
+                levels=levels,
+            ),
+            Text("Leave out --fit to estimate only a factor on the present model."),
         )
     mean = (fires * x).sum() / total
 
@@ -66,8 +74,10 @@ def fit_power_law(
 
     if not excess(1e-6) < 0 < excess(_LARGEST_EXPONENT):
         raise InputError(
-            "No rising power law fits: the fires do not grow with the shaking, or lie only where it is strongest.",
-            "Leave out --fit to estimate only a factor on the present model.",
+            Text(
+                "No rising power law fits: the fires do not grow with the shaking, or lie only where it is strongest."
+            ),
+            Text("Leave out --fit to estimate only a factor on the present model."),
         )
     k = brentq(excess, 1e-6, _LARGEST_EXPONENT)
     log_c = np.log(total) - logsumexp(exposure + k * x)
@@ -83,9 +93,13 @@ def fit_burn_ratio(
     """Scale and exponent of ``burn_ratio`` by least squares, with intervals from resampling the cells."""
     if (levels := len(np.unique(cvf.round(6)))) < FEWEST_CELLS:
         raise InputError(
-            f"The curve needs at least {FEWEST_CELLS} well built-up cells with different CVF above 0; "
-            f"there are {levels}.",
-            "Give a larger town, or lower --min-buildings or grid.cell_m.",
+            Text(
+                "The curve needs at least {fewest_cells} well built-up cells with different CVF above 0; there "
+                "are {levels}.",
+                fewest_cells=FEWEST_CELLS,
+                levels=levels,
+            ),
+            Text("Give a larger town, or lower --min-buildings or grid.cell_m."),
         )
 
     def fit(cells: np.ndarray, start: np.ndarray) -> np.ndarray:

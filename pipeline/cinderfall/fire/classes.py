@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cinderfall._data import packaged_table
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text, any_of
 
 FIRE_CLASSES = ("timber", "fire_protected", "quasi_resistive", "fire_resistive")
 FIRE_RESISTIVE = FIRE_CLASSES.index("fire_resistive")
@@ -23,13 +24,16 @@ def default_table(name: str) -> pd.DataFrame:
 
 def _bad_cell(row: Any, column: str, wanted: str) -> InputError:
     cell = "nothing" if pd.isna(cell := getattr(row, column)) else repr(cell)
-    return InputError(f"Rule {row.rule!r} has {cell} for {column}.", f"Write {wanted}.")
+    return InputError(
+        Text("Rule {rule!r} has {cell} for {column}.", rule=row.rule, cell=cell, column=column),
+        Text("Write {wanted}.", wanted=wanted),
+    )
 
 
 def _choice(row: Any, column: str, choices: tuple[str, ...]) -> str:
     cell = getattr(row, column)
     if (cell := "" if pd.isna(cell) else cell.lower()) not in choices:
-        raise _bad_cell(row, column, " or ".join(choice or "nothing" for choice in choices))
+        raise _bad_cell(row, column, any_of(choice or Text("nothing") for choice in choices))
     return cell
 
 
@@ -37,7 +41,7 @@ def _date(row: Any, column: str, default: float) -> float:
     if pd.isna(cell := getattr(row, column)):
         return default
     if not (parts := re.match(r"(\d{4})\D{0,2}(\d{1,2})\D{0,2}(\d{1,2})(?!\d)", cell)):
-        raise _bad_cell(row, column, "a date such as 2005-07-18")
+        raise _bad_cell(row, column, Text("a date such as 2005-07-18"))
     return int(parts[1]) * 10_000 + int(parts[2]) * 100 + int(parts[3])
 
 
@@ -46,7 +50,7 @@ def _large_enough(row: Any, sizes: dict[str, np.ndarray]) -> np.ndarray:
     for column, size in sizes.items():
         if isinstance(cell := getattr(row, column, None), str):
             if not re.fullmatch(_SIZE, cell):
-                raise _bad_cell(row, column, "a number such as 1000")
+                raise _bad_cell(row, column, Text("a number such as 1000"))
             enough &= size >= float(re.sub(r"[,\s]", "", cell))
     return enough
 
@@ -110,8 +114,8 @@ def classify(
     if (classes < 0).any():
         left = ", ".join(buildings["structure"][classes < 0].unique())
         raise InputError(
-            f"No row of the structure table fits {(classes < 0).sum():,} buildings.",
-            f"Add a row without conditions for: {left}.",
+            Text("No row of the structure table fits {n:,} buildings.", n=(classes < 0).sum()),
+            Text("Add a row without conditions for: {left}.", left=left),
         )
     return pd.DataFrame(
         {

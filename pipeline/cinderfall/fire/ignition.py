@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from cinderfall.fire.intensity import Shaking
+from cinderfall.shaking.intensity import Shaking
 
 MILLION_SQUARE_FEET_M2 = 92_903.04
 POWER_LAW_AREA_M2 = 1e6

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from cinderfall._compiled import blocks, in_threads
-from cinderfall._errors import InputError
-from cinderfall.fire.footprints import Footprints
-from cinderfall.fire.gaps import gaps_m
+from cinderfall._compiled import blocks, in_threads, kernel
+from cinderfall.fire.geometry.footprints import Footprints
+from cinderfall.fire.geometry.gaps import gaps_m
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 # Reprojection moves a vertex by nanometres; a gap that equals its limit must not depend on that.
 TOLERANCE_M = 1e-7
@@ -28,6 +29,9 @@ class Links:
     i: np.ndarray
     j: np.ndarray
     gap_m: np.ndarray
+
+    def some(self, chosen: np.ndarray) -> "Links":
+        return Links(self.i[chosen], self.j[chosen], self.gap_m[chosen])
 
     def __len__(self) -> int:
         return len(self.i)
@@ -78,7 +82,37 @@ def find_links(footprints: Footprints, limit_m: np.ndarray) -> Links:
 
 def _too_many(allowed: int, box: np.ndarray) -> InputError:
     return TooManyPairsError(
-        f"More than the limit of {allowed:,} pairs of buildings lie close enough to link. Many footprints "
-        f"are stacked near x = {box[[0, 2]].mean():.0f}, y = {box[[1, 3]].mean():.0f} (metres).",
-        "Remove the copies (in QGIS: Delete duplicate geometries), or lower fire.distance_factor.",
+        Text(
+            "More than the limit of {allowed:,} pairs of buildings lie close enough to link. Many footprints "
+            "are stacked near x = {x:.0f}, y = {y:.0f} (metres).",
+            allowed=allowed,
+            x=box[[0, 2]].mean(),
+            y=box[[1, 3]].mean(),
+        ),
+        Text("Remove the copies (in QGIS: Delete duplicate geometries), or lower fire.distance_factor."),
     )
+
+
+@kernel
+def adjacency(
+    i: np.ndarray, j: np.ndarray, n: int, costs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Building v is linked to ``neighbours[starts[v]:starts[v + 1]]``, at the costs in the same places.
+
+    ``costs`` has a row for the way from i to j and one for the way back, or no rows where none is wanted.
+    """
+    starts = np.zeros(n + 2, np.int64)
+    for k in range(len(i)):
+        starts[i[k] + 2] += 1
+        starts[j[k] + 2] += 1
+    for v in range(n):
+        starts[v + 2] += starts[v + 1]
+    neighbours, cost = np.empty(2 * len(i), np.int32), np.empty(costs.size)
+    for k in range(len(i)):
+        out, back = starts[i[k] + 1], starts[j[k] + 1]
+        neighbours[out], neighbours[back] = j[k], i[k]
+        if len(costs):
+            cost[out], cost[back] = costs[0, k], costs[1, k]
+        starts[i[k] + 1] += 1
+        starts[j[k] + 1] += 1
+    return starts[: n + 1], neighbours, cost

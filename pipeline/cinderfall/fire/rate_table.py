@@ -5,8 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from cinderfall._errors import InputError
-from cinderfall.fire.intensity import JMA_CLASSES, jma_class, jma_intensity
+from cinderfall.shaking.intensity import JMA_CLASSES, jma_class, jma_intensity
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 RATE_COLUMNS = ("use", "intensity", "season", "hour", "rate")
 _ANY = ("", "*", "any", "all", "전체")
@@ -23,20 +24,38 @@ def _words(column: pd.Series) -> pd.Series:
 def _check(table: pd.DataFrame, column: str, good: pd.Series, wanted: str) -> None:
     if not good.all():
         cell = table[column].fillna("")[~good].iloc[0]
-        raise InputError(f"The rate table has {cell!r} for {column}.", f"Write {wanted}.")
+        raise InputError(
+            Text("The rate table has {cell!r} for {column}.", cell=cell, column=column),
+            Text("Write {wanted}.", wanted=wanted),
+        )
 
 
 def _parse(table: pd.DataFrame) -> pd.DataFrame:
     use, season = _words(table["use"]), _words(table["season"]).replace(_SEASONS)
-    _check(table, "use", use.str.fullmatch(r"\d{0,5}|z\d{0,4}"), "a use code such as 01 or 01003, or nothing")
     _check(
-        table, "season", season.isin(["", *_SEASONS.values()]), "spring, summer, autumn, winter or nothing"
+        table,
+        "use",
+        use.str.fullmatch(r"\d{0,5}|z\d{0,4}"),
+        Text("a use code such as 01 or 01003, or nothing"),
+    )
+    _check(
+        table,
+        "season",
+        season.isin(["", *_SEASONS.values()]),
+        Text("spring, summer, autumn, winter or nothing"),
     )
     hour = _words(table["hour"]).str.replace(r"(:00)+$|\s*시$", "", regex=True)
-    _check(table, "hour", hour.str.fullmatch(r"|[01]?\d|2[0-3]"), "a whole hour from 0 to 23, or nothing")
+    _check(
+        table, "hour", hour.str.fullmatch(r"|[01]?\d|2[0-3]"), Text("a whole hour from 0 to 23, or nothing")
+    )
     intensity = _words(table["intensity"]).str.translate(_HALVES)
-    _check(table, "intensity", intensity.isin(JMA_CLASSES), f"one of {', '.join(JMA_CLASSES)}")
-    _check(table, "rate", table["fires"].between(0, 1), "fires per building, such as 0.0002 or 0.02%")
+    _check(
+        table,
+        "intensity",
+        intensity.isin(JMA_CLASSES),
+        Text("one of {jma_classes}", jma_classes=", ".join(JMA_CLASSES)),
+    )
+    _check(table, "rate", table["fires"].between(0, 1), Text("fires per building, such as 0.0002 or 0.02%"))
     return pd.DataFrame(
         {
             # A spreadsheet drops the leading zero of a code.
@@ -58,12 +77,14 @@ def rates_by_use(table: pd.DataFrame, season: str, hour: int) -> dict[str, np.nd
     rows = _parse(table).drop_duplicates()
     if (twice := rows.duplicated(["use", "level", "season", "hour"])).any():
         row = table.loc[twice.idxmax(), list(RATE_COLUMNS[:-1])].dropna()
-        raise InputError(f"The rate table has two rates for {row.to_dict()}.", "Remove one of them.")
+        raise InputError(
+            Text("The rate table has two rates for {row}.", row=row.to_dict()), Text("Remove one of them.")
+        )
     rows = rows[rows["season"].isin(["", season]) & rows["hour"].isin(["", str(hour)])]
     if rows.empty:
         raise InputError(
-            f"The rate table has no row for {season} at {hour} h.",
-            "Set fire.season and fire.hour to a time that it has.",
+            Text("The rate table has no row for {season} at {hour} h.", season=season, hour=hour),
+            Text("Set fire.season and fire.hour to a time that it has."),
         )
     rows = rows.sort_values(["hour", "season"]).drop_duplicates(["use", "level"], keep="last")
     wide = rows.pivot(index="use", columns="level", values="fires").reindex(columns=range(len(JMA_CLASSES)))
@@ -87,8 +108,8 @@ def table_ignition_rate(
     for position, code in enumerate(uses.astype("str").fillna("")):
         if not (prefixes := [prefix for prefix in rates if code.startswith(prefix)]):
             raise InputError(
-                f"The rate table has no row for the use {code or '(unknown)'}.",
-                "Add rows with an empty use; they stand for every other use.",
+                Text("The rate table has no row for the use {code}.", code=code or "(unknown)"),
+                Text("Add rows with an empty use; they stand for every other use."),
             )
         lookup[position, :-1] = rates[max(prefixes, key=len)]
     fires = np.where(np.isnan(pgv_cms), np.nan, lookup[codes, jma_class(jma_intensity(pgv_cms))])

@@ -7,7 +7,7 @@ import numpy as np
 
 from cinderfall._compiled import blocks, in_threads, kernel
 from cinderfall.fire.hamada import RESISTANT_SHARE, blend_low_wind, crossing_minutes
-from cinderfall.fire.links import Links
+from cinderfall.fire.links import Links, adjacency
 
 SIX_HOURS_MIN = 360.0
 _SAME_PLACE_M = 1e-3
@@ -66,26 +66,6 @@ def link_minutes(town: Town, weather: Weather) -> np.ndarray:
 
 
 @kernel
-def _adjacency(
-    n: int, i: np.ndarray, j: np.ndarray, minutes: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Fire passes from building b to ``target[first[b]:first[b + 1]]``, taking ``cost`` minutes."""
-    first = np.zeros(n + 2, np.int64)
-    for k in range(len(i)):
-        first[i[k] + 2] += 1
-        first[j[k] + 2] += 1
-    for b in range(2, n + 2):
-        first[b] += first[b - 1]
-    target, cost = np.empty(2 * len(i), np.uint32), np.empty(2 * len(i))
-    for k in range(len(i)):
-        out, back = first[i[k] + 1], first[j[k] + 1]
-        target[out], cost[out], target[back], cost[back] = j[k], minutes[0, k], i[k], minutes[1, k]
-        first[i[k] + 1] += 1
-        first[j[k] + 1] += 1
-    return first, target, cost
-
-
-@kernel
 def _burn_from_each(
     first: np.ndarray,
     target: np.ndarray,
@@ -139,7 +119,8 @@ def spread_from_all(
     other clusters; it never exceeds the total, and is the total where every member reaches the building.
     """
     n = len(labels)
-    graph = _adjacency(n, town.links.i, town.links.j, link_minutes(town, weather))
+    first, target, cost = adjacency(town.links.i, town.links.j, n, link_minutes(town, weather))
+    graph = first, target.view(np.uint32), cost  # an unsigned index spares the kernel a test
     total = np.bincount(labels, rate)
     shares = (rate / np.where(total > 0, total, 1)[labels] * 2.0**62).astype(np.int64)
     whole = np.zeros(len(total), dtype=np.int64)

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cinderfall._errors import InputError
 from cinderfall.fragility.ash import PUBLISHED_THICKNESS_MM, kpa_per_mm
 from cinderfall.fragility.catalogue import catalogue, catalogue_ids, greenhouse_resistance_kpa
 from cinderfall.fragility.loads import PLAUSIBLE, under_ash, under_snow, under_wind
 from cinderfall.fragility.roofs import COLLAPSE_LOAD_KPA
 from cinderfall.fragility.shapes import Gev, LognormalCurve, fit_gev, fit_lognormal
 from cinderfall.scenario import Scenario
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 UNITS = {"ash": "mm", "snow": "mm", "wind": "m/s", "roof_ash": "kPa", "pga": "g"}
 _LOGNORMAL = ("roof_ash", "pga")
@@ -34,7 +35,7 @@ class Curve:
     def __call__(self, intensity: ArrayLike) -> Any:
         x = np.asarray(intensity, dtype=float)
         if np.any((x < 0) | np.isinf(x)):
-            raise InputError("An intensity is negative or infinite.", "Give zero or more.")
+            raise InputError(Text("An intensity is negative or infinite."), Text("Give zero or more."))
         p_fail = self.function(x.ravel()).reshape(x.shape)
         return p_fail if x.ndim else float(p_fail)
 
@@ -128,7 +129,10 @@ def design_curve(
 
 def _check_hazard(hazard: str) -> None:
     if hazard not in UNITS:
-        raise InputError(f"There are no curves for {hazard!r}.", f"Choose from {', '.join(UNITS)}.")
+        raise InputError(
+            Text("There are no curves for {hazard!r}.", hazard=hazard),
+            Text("Choose from {choices}.", choices=", ".join(UNITS)),
+        )
 
 
 def builtin_curves(hazards: Iterable[str], scenario: Scenario) -> list[Curve]:
@@ -150,13 +154,16 @@ def _design(name: str, given: dict[str, float], scenario: Scenario) -> tuple[str
     for key, value in given.items():
         low, high = PLAUSIBLE[key]
         if not low <= value <= high:
-            raise InputError(f"{key} cannot be {value:g}.", f"Give a value from {low:g} to {high:g}.")
+            raise InputError(
+                Text("{key} cannot be {value:g}.", key=key, value=value),
+                Text("Give a value from {low:g} to {high:g}.", low=low, high=high),
+            )
     types, found = facility_types(), catalogue_ids(pd.Series([name], dtype="str")).iloc[0]
     design = types.loc[found].to_dict() if found in types.index else dict.fromkeys(types, np.nan)
     if {"design_snow_mm", "resistance_kpa"} <= given.keys():
         raise InputError(
-            "design_snow_mm and resistance_kpa were both given.",
-            "Give the first for a greenhouse, the second for a shed.",
+            Text("design_snow_mm and resistance_kpa were both given."),
+            Text("Give the first for a greenhouse, the second for a shed."),
         )
     if "design_snow_mm" in given:
         design |= {
@@ -198,16 +205,21 @@ def curve(
         "resistance_kpa": resistance_kpa,
     }
     given = {key: value for key, value in values.items() if value is not None}
-    remedy = f"See the names with: cinderfall fragility list {hazard}"
+    remedy = Text("See the names with: cinderfall fragility list {hazard}", hazard=hazard)
     if hazard in _LOGNORMAL:
         if given:
-            raise InputError(f"A {hazard} curve takes no design values.", "Leave them out.")
+            raise InputError(
+                Text("A {hazard} curve takes no design values.", hazard=hazard), Text("Leave them out.")
+            )
         for known, shape in _lognormal_curves(hazard, scenario).items():
             if known.casefold() == name.strip().casefold():
                 return Curve(hazard, known, UNITS[hazard], shape)
-        raise InputError(f"There is no {hazard} curve for {name!r}.", remedy)
+        raise InputError(Text("There is no {hazard} curve for {name!r}.", hazard=hazard, name=name), remedy)
     name, design = _design(name, given, scenario)
     if pd.isna(design["design_wind_ms" if hazard == "wind" else "resistance_kpa"]):
-        needed = "wind speed" if hazard == "wind" else "snow depth or its resistance"
-        raise InputError(f"There is no {hazard} curve for {name!r}.", f"Give its design {needed}. {remedy}")
+        needed = Text("wind speed") if hazard == "wind" else Text("snow depth or its resistance")
+        raise InputError(
+            Text("There is no {hazard} curve for {name!r}.", hazard=hazard, name=name),
+            Text("Give its design {needed}. {remedy}", needed=needed, remedy=remedy),
+        )
     return design_curve(hazard, name, pd.DataFrame([design]), scenario)

@@ -1,10 +1,10 @@
 """Hazus's curves in PGA for buildings and tanks, by name, so that they can be listed and drawn with the rest."""
 
 from cinderfall._data import packaged_table
-from cinderfall.fragility.shaking import STATES
 from cinderfall.fragility.shapes import LognormalCurve
 from cinderfall.fragility.tanks.hazus import hazus_lognormal
 from cinderfall.scenario import Scenario
+from cinderfall.shaking.damage import STATES
 
 
 def hazus_curves(scenario: Scenario) -> dict[str, LognormalCurve]:
@@ -13,7 +13,7 @@ def hazus_curves(scenario: Scenario) -> dict[str, LognormalCurve]:
         f"{row['building_type']}-{row['code_level']}-{state}": LognormalCurve(
             row[f"{state}_g"], scenario.damage.dispersion
         )
-        for row in packaged_table("fragility", "shaking_pga.csv").to_dict("records")
+        for row in packaged_table("shaking", "shaking_pga.csv").to_dict("records")
         for state in STATES
     }
     return buildings | {

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 from scipy.special import log_ndtr, logsumexp
 
-from cinderfall._errors import InputError
 from cinderfall.reliability._orthant import lattice, running_weights
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 _BETA = np.linspace(-4.0, 9.0, 27)  # beyond either end m is held, and Pf is over 0.9999 or under 1e-15
 _NODES = np.linspace(-12.0, 12.0, 241)
@@ -106,10 +107,11 @@ def house_failure(
     rho = _CORRELATION.get(connection) if isinstance(connection, str) else connection
     if not (connection == "decaying" or (rho is not None and 0 <= rho <= 1)):
         raise InputError(
-            f"There is no connection {connection!r}.", "Give rigid, hinged, decaying, or 0 to 1."
+            Text("There is no connection {connection!r}.", connection=connection),
+            Text("Give rigid, hinged, decaying, or 0 to 1."),
         )
     if not (np.all((n >= 1) & (n == np.floor(n)) & (n < np.inf)) and decay_frames >= 1):
-        raise InputError("A number of frames is not valid.", "Give whole numbers from 1.")
+        raise InputError(Text("A number of frames is not valid."), Text("Give whole numbers from 1."))
     if rho in (0, 1):
         worth = n if rho == 0 else np.ones(n.shape)
     else:

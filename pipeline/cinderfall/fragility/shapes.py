@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,8 @@ def _points(x: ArrayLike, p_fail: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     valid = at.ndim == 1 and at.shape == p.shape and np.all((at >= 0) & (p >= 0) & (p <= 1))
     if not (valid and len(np.unique(at)) >= 3 and np.ptp(p) > 0 and np.cov(at, p)[0, 1] > 0):
         raise InputError(
-            "These points cannot be fitted.",
-            "Give three or more intensities, none negative, with probabilities from 0 to 1 that rise.",
+            Text("These points cannot be fitted."),
+            Text("Give three or more intensities, none negative, with probabilities from 0 to 1 that rise."),
         )
     order = np.argsort(at, kind="stable")
     return at[order], p[order]
@@ -76,7 +77,7 @@ def _least_squares(
     tight = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-14}
     fit = least_squares(misfit, start, jac="3-point", bounds=(lowest, np.inf), x_scale=start, **tight)
     if not fit.success:
-        raise InputError("The fit did not converge.", "Give points that cover the curve's rise.")
+        raise InputError(Text("The fit did not converge."), Text("Give points that cover the curve's rise."))
     return fit.x.tolist()
 
 

@@ -10,6 +10,7 @@ from scipy.interpolate import CubicSpline
 
 from cinderfall.fragility.catalogue import FAILURE_COEFFICIENT
 from cinderfall.reliability import FormResult, Lognormal, Normal, ReliabilityError, Variables, form, series
+from cinderfall_layers.language.text import Text
 
 PLASTIC_MOMENT_NMM = 2.531e5
 PAPER_LOAD_N = 1946.63
@@ -40,7 +41,9 @@ def rafter_variables(
     try:
         return Variables({f"M{i}": moment for i in range(1, 11)} | {"d1": depth, "d2": depth}, correlation)
     except ReliabilityError as error:
-        remedy = "Bring the snow's load_correlation closer to zero, or closer to its moment_correlation."
+        remedy = Text(
+            "Bring the snow's load_correlation closer to zero, or closer to its moment_correlation."
+        )
         raise ReliabilityError(error.cause, remedy) from None
 
 

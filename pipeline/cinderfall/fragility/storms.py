@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cinderfall._errors import InputError
 from cinderfall.fragility.wind import Storm, convert_wind, turbulence_intensity
 from cinderfall.scenario.loads import Wind
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 _FEWEST_IN_MEAN = 5
 _FEWEST_FOR_TURBULENCE = 10
@@ -49,8 +50,11 @@ def _turbulence(speeds: pd.Series, mean: pd.Series, step_s: float) -> tuple[floa
     changes = np.diff(gusts)[np.diff(speeds.index) / np.timedelta64(1, "s") == step_s]
     if len(changes) < _FEWEST_FOR_TURBULENCE or (sigma := np.sqrt(np.mean(gusts**2))) < 1e-9:
         raise InputError(
-            f"The storm's {len(speeds):,} speeds are too few, or too steady, to give its turbulence.",
-            "Set wind.turbulence=profile, or widen wind.window_hours.",
+            Text(
+                "The storm's {n_speeds:,} speeds are too few, or too steady, to give its turbulence.",
+                n_speeds=len(speeds),
+            ),
+            Text("Set wind.turbulence=profile, or widen wind.window_hours."),
         )
     turn = np.arcsin(min(1, np.sqrt(np.mean(changes**2)) / (2 * sigma)))
     return float(sigma / np.sqrt(np.mean(mean**2))), float(turn / (np.pi * step_s))

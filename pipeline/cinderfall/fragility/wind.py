@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from cinderfall._errors import InputError
 from cinderfall.reliability import first_passage
 from cinderfall.reliability._passage import Model
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 TERRAINS = ("A", "B", "C", "D")
 # KDS 41 12 00, second-hand: the power law's exponent, the gradient height, and the height below which it is level.
@@ -25,13 +26,13 @@ def _codes(terrain: Any) -> np.ndarray:
     else:
         codes = pd.Index(TERRAINS).get_indexer(np.ravel(terrain)).reshape(np.shape(terrain))
     if np.any(codes < 0):
-        raise InputError("A terrain category is not valid.", "Give A, B, C or D.")
+        raise InputError(Text("A terrain category is not valid."), Text("Give A, B, C or D."))
     return codes
 
 
 def _share_of_gradient_height(height_m: ArrayLike, codes: np.ndarray) -> np.ndarray:
     if np.any(np.less_equal(height_m, 0)):
-        raise InputError("A height is not above the ground.", "Give heights above zero.")
+        raise InputError(Text("A height is not above the ground."), Text("Give heights above zero."))
     return np.minimum(np.divide(height_m, _GRADIENT_M[codes]), 1)
 
 

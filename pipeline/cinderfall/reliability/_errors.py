@@ -1,6 +1,6 @@
 """What the engine raises and warns of."""
 
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
 
 
 class ReliabilityError(InputError):

@@ -18,11 +18,12 @@ from cinderfall.reliability._errors import ReliabilityError, ReliabilityWarning
 from cinderfall.reliability._problem import NOT_A_NUMBER, LimitState, Parameters, Problem
 from cinderfall.reliability._results import FormResult
 from cinderfall.reliability._variables import Variables
+from cinderfall_layers.language.text import Text, listed
 
 _LONGEST_STEP = 6.0
 _HALVINGS = 12
 _ASKEW = 0.03
-_FLAT = "the limit state has no slope (try another start or a larger step)"
+_FLAT = Text("the limit state has no slope (try another start or a larger step)")
 
 
 def _dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -83,7 +84,9 @@ class Search:
         self.alpha = np.full((size, problem.n), np.nan)
         self.iterations, self.undefined = np.zeros(size, dtype=int), np.zeros(size, dtype=bool)
         self.message = np.full(
-            size, f"no design point was found in {max_iterations} iterations", dtype=object
+            size,
+            Text("no design point was found in {max_iterations} iterations", max_iterations=max_iterations),
+            dtype=object,
         )
 
         cases = np.arange(size)
@@ -133,14 +136,24 @@ class Search:
 def _report(search: Search, strict: bool) -> None:
     failed = np.flatnonzero(np.isnan(search.beta))
     if len(failed):
-        reasons = "; ".join(Counter(search.message[failed]))
-        where = f" in {len(failed):,} of {len(search.beta):,} cases, the first being number {failed[0]}"
-        cause = f"FORM did not converge{where if len(search.beta) > 1 else ''}: {reasons}."
+        reasons = listed(Counter(search.message[failed]), "; ")
+        cause = Text("FORM did not converge: {reasons}.", reasons=reasons)
+        if (n := len(search.beta)) > 1:
+            first = failed[0]
+            cause = Text(
+                "FORM did not converge in {n_failed:,} of {n:,} cases, the first being number {first}: {reasons}.",
+                n_failed=len(failed),
+                n=n,
+                first=first,
+                reasons=reasons,
+            )
         if strict:
             raise ReliabilityError(
                 cause,
-                "Check that failure is possible. Try another start, or for a noisy limit state a larger step "
-                "and tolerance; or use monte_carlo. With strict=False such cases are NaN.",
+                Text(
+                    "Check that failure is possible. Try another start, or for a noisy limit state a larger step and "
+                    "tolerance; or use monte_carlo. With strict=False such cases are NaN."
+                ),
             )
         warnings.warn(f"{cause} Their results are NaN.", ReliabilityWarning, stacklevel=4)
     elif search.undefined.any():
@@ -158,7 +171,7 @@ def solve(
 ) -> tuple[FormResult, Search]:
     if not (step > 0 and tolerance > 0 and max_iterations >= 0):
         raise ReliabilityError(
-            "step, tolerance or max_iterations is not positive.", "Give values above zero."
+            Text("step, tolerance or max_iterations is not positive."), Text("Give values above zero.")
         )
     # From the origin itself a symmetric problem of several variables can lead straight to a saddle, and stay there.
     askew = _ASKEW * np.sin(1 + 2.4 * np.arange(problem.n)) * (len(problem.used) > 1)

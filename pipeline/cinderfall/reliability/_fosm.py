@@ -7,6 +7,7 @@ from cinderfall.reliability._errors import ReliabilityError
 from cinderfall.reliability._problem import LimitState, Parameters, Problem
 from cinderfall.reliability._results import Estimate
 from cinderfall.reliability._variables import Variables
+from cinderfall_layers.language.text import Text
 
 
 def fosm(
@@ -25,7 +26,8 @@ def fosm(
         mean, std = problem.flat(problem.marginals[i].mean), problem.flat(problem.marginals[i].std)
         if not np.isfinite(mean + std).all():
             raise ReliabilityError(
-                f"{problem.names[i]} has no finite mean and variance.", "Use form instead."
+                Text("{names} has no finite mean and variance.", names=problem.names[i]),
+                Text("Use form instead."),
             )
         x[i] = (mean + moves[:, column, None] * std).ravel()
     cases = np.tile(np.arange(problem.n_cases), len(moves))
@@ -35,6 +37,6 @@ def fosm(
     spread = np.sqrt(np.einsum("ic,ij,jc->c", slopes, correlation, slopes))
     if not spread.all():
         raise ReliabilityError(
-            "The limit state has no slope at the means.", "Use form with a start, or sample."
+            Text("The limit state has no slope at the means."), Text("Use form with a start, or sample.")
         )
     return Estimate(problem.shaped(ndtr(-g[0] / spread)), problem.shaped(g[0] / spread))

@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, log_ndtr, ndtr, ndtri, ndtri_exp
 
 from cinderfall.reliability._errors import ReliabilityError
+from cinderfall_layers.language.text import Text
 
 
 def _require(holds: ArrayLike, rule: str) -> None:
     if not np.all(holds):
-        raise ReliabilityError(f"A distribution is not valid: {rule}.", "Correct its parameters.")
+        raise ReliabilityError(
+            Text("A distribution is not valid: {rule}.", rule=rule), Text("Correct its parameters.")
+        )
 
 
 def plain(values: ArrayLike) -> Any:
@@ -47,11 +50,11 @@ class _ByMoments(Marginal):
     def __init__(
         self, mean: ArrayLike, std: ArrayLike | None = None, *, cov: ArrayLike | None = None
     ) -> None:
-        _require((std is None) != (cov is None), "give either std or cov, the coefficient of variation")
+        _require((std is None) != (cov is None), Text("give either std or cov, the coefficient of variation"))
         centre = np.array(mean, dtype=float)
         spread = np.array(std, dtype=float) if cov is None else np.abs(centre) * np.asarray(cov, dtype=float)
-        _require(np.isfinite(centre), "the mean must be finite")
-        _require(np.isfinite(spread) & (spread > 0), "the standard deviation must be above zero")
+        _require(np.isfinite(centre), Text("the mean must be finite"))
+        _require(np.isfinite(spread) & (spread > 0), Text("the standard deviation must be above zero"))
         object.__setattr__(self, "mean", plain(centre))
         object.__setattr__(self, "std", plain(spread))
         self._parameters()
@@ -74,7 +77,7 @@ class Lognormal(_ByMoments):
     """Given by the mean and the ``std`` or ``cov`` of the variable itself, not of its logarithm."""
 
     def _parameters(self) -> tuple[Any, ...]:
-        _require(self.mean > 0, "a lognormal mean must be above zero")
+        _require(self.mean > 0, Text("a lognormal mean must be above zero"))
         variance = np.log1p((self.std / self.mean) ** 2)
         return np.log(self.mean) - variance / 2, np.sqrt(variance)
 
@@ -103,7 +106,7 @@ class Weibull(_ByMoments):
     """The two-parameter Weibull distribution, bounded below by 0, given by its mean and ``std`` or ``cov``."""
 
     def _parameters(self) -> tuple[Any, ...]:
-        _require(self.mean > 0, "a Weibull mean must be above zero")
+        _require(self.mean > 0, Text("a Weibull mean must be above zero"))
         target = np.log1p((self.std / self.mean) ** 2)
         low, high = np.zeros_like(target), np.full_like(target, 50.0)
         for _ in range(64):  # bisect for 1/shape
@@ -128,7 +131,7 @@ class Uniform(Marginal):
 
     def __post_init__(self) -> None:
         lower, width = self._parameters()
-        _require(np.isfinite(width) & (width > 0), "the upper bound must be above the lower")
+        _require(np.isfinite(width) & (width > 0), Text("the upper bound must be above the lower"))
         object.__setattr__(self, "mean", plain(lower + width / 2))
         object.__setattr__(self, "std", plain(width / np.sqrt(12)))
 
@@ -149,10 +152,10 @@ class _Scipy(Marginal):
         self.given, self.classic = given, hasattr(given, "dist")
         self.mean = plain(given.mean())
         self.std = plain(given.std() if self.classic else given.standard_deviation())
-        _require(np.isfinite(given.median()), "SciPy rejects its parameters")
+        _require(np.isfinite(given.median()), Text("SciPy rejects its parameters"))
         _require(
             self.classic or np.ndim(self.mean) == 0,
-            "a batch needs a frozen distribution, as stats.gamma([2, 3])",
+            Text("a batch needs a frozen distribution, as stats.gamma([2, 3])"),
         )
 
     def __repr__(self) -> str:
@@ -183,6 +186,6 @@ def as_marginal(name: str, given: Any) -> Marginal:
     if classic or (hasattr(given, "iccdf") and not isinstance(given, type)):
         return _Scipy(given)
     raise ReliabilityError(
-        f"The variable {name} is not a continuous distribution.",
-        "Give one such as Normal(200, cov=0.1) or scipy.stats.gamma(2). Constants go in parameters.",
+        Text("The variable {name} is not a continuous distribution.", name=name),
+        Text("Give one such as Normal(200, cov=0.1) or scipy.stats.gamma(2). Constants go in parameters."),
     )

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from cinderfall.reliability._errors import ReliabilityError
 from cinderfall.reliability._marginals import plain
+from cinderfall_layers.language.text import Text
 
 Model = Literal["markov", "poisson"]
 
@@ -17,7 +18,7 @@ def crossing_rate(std: ArrayLike, std_of_rate: ArrayLike, barrier: ArrayLike = 0
     ``std_of_rate`` is σ̇, the standard deviation of the process's time derivative; it sets the unit of time.
     """
     if np.any(np.less_equal(std, 0)) or np.any(np.less(std_of_rate, 0)):
-        raise ReliabilityError("A standard deviation is not positive.", "Give values above zero.")
+        raise ReliabilityError(Text("A standard deviation is not positive."), Text("Give values above zero."))
     return plain(np.divide(std_of_rate, std) / (2 * np.pi) * np.exp(-np.square(barrier) / 2))
 
 
@@ -42,12 +43,14 @@ def first_passage(
     consecutive intervals along ``axis``, with the ``duration`` of each: their rates add up.
     """
     if model not in ("markov", "poisson"):
-        raise ReliabilityError(f"There is no model {model!r}.", "Choose markov or poisson.")
+        raise ReliabilityError(
+            Text("There is no model {model!r}.", model=model), Text("Choose markov or poisson.")
+        )
     q = np.asarray(bandwidth, dtype=float)
     if np.any(np.less(rate, 0)) or np.any(np.less(duration, 0)) or np.any((q <= 0) | (q > 1)):
         raise ReliabilityError(
-            "The rate, duration or bandwidth is out of range.",
-            "Give no negative value, and a bandwidth in (0, 1].",
+            Text("The rate, duration or bandwidth is out of range."),
+            Text("Give no negative value, and a bandwidth in (0, 1]."),
         )
     eta, cycles, q = np.broadcast_arrays(np.asarray(barrier, dtype=float), np.multiply(rate, duration), q)
     with np.errstate(all="ignore"):

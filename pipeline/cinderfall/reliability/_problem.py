@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from cinderfall.reliability._errors import ReliabilityError
 from cinderfall.reliability._variables import Variables, joint_shape
+from cinderfall_layers.language.text import Text
 
 LimitState = Callable[..., ArrayLike]
 Parameters = Mapping[str, ArrayLike] | None
-NOT_A_NUMBER = "the limit state returned NaN or infinity"
+NOT_A_NUMBER = Text("the limit state returned NaN or infinity")
 
 
 def _wanted(limit_state: LimitState, offered: list[str]) -> list[str]:
@@ -22,8 +23,11 @@ def _wanted(limit_state: LimitState, offered: list[str]) -> list[str]:
     named = [a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)]
     if unknown := [a.name for a in named if a.default is a.empty and a.name not in offered]:
         raise ReliabilityError(
-            f"The limit state takes {', '.join(unknown)}, which is neither a variable nor a parameter.",
-            f"Name its arguments after these: {', '.join(offered)}.",
+            Text(
+                "The limit state takes {unknown}, which is neither a variable nor a parameter.",
+                unknown=", ".join(unknown),
+            ),
+            Text("Name its arguments after these: {offered}.", offered=", ".join(offered)),
         )
     if any(a.kind is a.VAR_KEYWORD for a in arguments):
         return offered
@@ -37,7 +41,9 @@ class Problem:
     def __init__(self, limit_state: LimitState, variables: Variables, parameters: Parameters) -> None:
         given = dict(parameters or {})
         if both := set(given) & set(variables.names):
-            raise ReliabilityError(f"{', '.join(both)} is both a variable and a parameter.", "Rename one.")
+            raise ReliabilityError(
+                Text("{both} is both a variable and a parameter.", both=", ".join(both)), Text("Rename one.")
+            )
         self.limit_state, self.names = limit_state, variables.names
         self.marginals = list(variables.marginals.values())
         self.shape = joint_shape([np.broadcast_to(0, variables.shape), *given.values()])
@@ -46,7 +52,8 @@ class Problem:
         self.used = [i for i, name in enumerate(self.names) if name in wanted]
         if not self.used:
             raise ReliabilityError(
-                "The limit state takes no variable.", f"Let it take {', '.join(self.names)}."
+                Text("The limit state takes no variable."),
+                Text("Let it take {names}.", names=", ".join(self.names)),
             )
         self.parameters = {name: self.flat(value) for name, value in given.items() if name in wanted}
         self._laws = [[self.flat(p) if np.ndim(p) else p for p in m._parameters()] for m in self.marginals]
@@ -82,13 +89,16 @@ class Problem:
         for name, value in point.items():
             if name not in self.names:
                 raise ReliabilityError(
-                    f"There is no variable {name}.", f"Choose from {', '.join(self.names)}."
+                    Text("There is no variable {name}.", name=name),
+                    Text("Choose from {choices}.", choices=", ".join(self.names)),
                 )
             i = self.names.index(name)
             with np.errstate(all="ignore"):
                 z[:, i] = self.marginals[i]._standard(self.flat(value).astype(float), *self._law(i, cases))
             if not np.isfinite(z[:, i]).all():
-                raise ReliabilityError(f"{name} cannot take the starting value.", "Start inside its range.")
+                raise ReliabilityError(
+                    Text("{name} cannot take the starting value.", name=name), Text("Start inside its range.")
+                )
         return np.linalg.solve(self.factor, z[..., None])[..., 0]
 
     def call(self, x: Mapping[int, np.ndarray], cases: np.ndarray) -> np.ndarray:
@@ -101,8 +111,14 @@ class Problem:
         self.n_evaluations += len(cases)
         if g.size != len(cases):
             raise ReliabilityError(
-                f"The limit state returned {g.size} values for {len(cases)} points.",
-                "Its arguments are arrays: return one value for each element, as np.minimum does and np.min does not.",
+                Text(
+                    "The limit state returned {size} values for {n_cases} points.",
+                    size=g.size,
+                    n_cases=len(cases),
+                ),
+                Text(
+                    "Its arguments are arrays: return one value for each element, as np.minimum does and np.min does not."
+                ),
             )
         return g.reshape(-1)
 
@@ -130,7 +146,13 @@ class Problem:
     def require_numbers(self, g: np.ndarray, method: str) -> np.ndarray:
         if bad := np.count_nonzero(~np.isfinite(g)):
             raise ReliabilityError(
-                f"{method} has no answer: {NOT_A_NUMBER} at {bad:,} of {g.size:,} points.",
-                "Define the limit state wherever the variables can lie, or bound the variables.",
+                Text(
+                    "{method} has no answer: {not_a_number} at {bad:,} of {size:,} points.",
+                    method=method,
+                    not_a_number=NOT_A_NUMBER,
+                    bad=bad,
+                    size=g.size,
+                ),
+                Text("Define the limit state wherever the variables can lie, or bound the variables."),
             )
         return g

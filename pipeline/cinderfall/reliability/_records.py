@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cinderfall.reliability._errors import ReliabilityError
+from cinderfall_layers.language.text import Text
 
 FEWEST_VALUES = 20
 _SEGMENTS = 20
@@ -51,7 +52,8 @@ def check_record(values: ArrayLike) -> RecordCheck:
     x = x[np.isfinite(x)]
     if len(x) < FEWEST_VALUES or np.ptp(x) == 0:
         raise ReliabilityError(
-            "The record is too short or constant.", f"Give {FEWEST_VALUES} or more values that vary."
+            Text("The record is too short or constant."),
+            Text("Give {fewest_values} or more values that vary.", fewest_values=FEWEST_VALUES),
         )
     n, z = len(x), (x - x.mean()) / x.std()
     segments = np.array_split(x, _SEGMENTS)

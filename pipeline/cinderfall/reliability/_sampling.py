@@ -11,6 +11,7 @@ from cinderfall.reliability._form import form
 from cinderfall.reliability._problem import LimitState, Parameters, Problem
 from cinderfall.reliability._results import FormResult, SamplingResult
 from cinderfall.reliability._variables import Variables
+from cinderfall_layers.language.text import Text
 
 _POINTS_A_CALL = 100_000
 
@@ -18,7 +19,9 @@ _POINTS_A_CALL = 100_000
 def _draws(problem: Problem, n_samples: int, seed: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Blocks of sample numbers and their standard normal points, small enough for any batch."""
     if n_samples < 2:
-        raise ReliabilityError(f"n_samples cannot be {n_samples}.", "Give at least 2.")
+        raise ReliabilityError(
+            Text("n_samples cannot be {n_samples}.", n_samples=n_samples), Text("Give at least 2.")
+        )
     rng, size = np.random.default_rng(seed), max(1, _POINTS_A_CALL // max(1, problem.n_cases))
     for first in range(0, n_samples, size):
         numbers = np.arange(first, min(first + size, n_samples))
@@ -88,7 +91,7 @@ def importance_sampling(
         np.all(f.converged) and f.alpha.shape == (*problem.shape, problem.n) for f in found
     ):
         raise ReliabilityError(
-            "around does not fit this problem.", "Give converged FORM results of the same cases."
+            Text("around does not fit this problem."), Text("Give converged FORM results of the same cases.")
         )
     betas = np.array([np.ravel(f.beta) for f in found])
     centres = betas[..., None] * np.array([f.alpha.reshape(-1, problem.n) for f in found])

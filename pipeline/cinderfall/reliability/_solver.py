@@ -10,6 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from cinderfall_layers.language.text import Text
+
 LOG_NAME = "solver.log"
 _POLL_S = 0.1
 
@@ -40,11 +42,15 @@ def execute(command: Sequence[str], folder: Path, timeout_s: float, stop: thread
                 start_new_session=True,
             )
         except OSError as error:
-            return f"it could not be started ({error.strerror})"
+            return Text("it could not be started ({error})", error=error)
     deadline = time.monotonic() + timeout_s
     while not stop.is_set() and (left := deadline - time.monotonic()) > 0:
         with suppress(subprocess.TimeoutExpired):
             code = process.wait(min(left, _POLL_S))
-            return f"it ended with exit code {code}" if code else None
+            return Text("it ended with exit code {code}", code=code) if code else None
     _end(process)
-    return "it was stopped" if stop.is_set() else f"it took more than {timeout_s:g} s"
+    return (
+        Text("it was stopped")
+        if stop.is_set()
+        else Text("it took more than {timeout_s:g} s", timeout_s=timeout_s)
+    )

@@ -12,6 +12,7 @@ from cinderfall.reliability._form import Search, solve
 from cinderfall.reliability._problem import LimitState, Parameters, Problem
 from cinderfall.reliability._results import SormResult
 from cinderfall.reliability._variables import Variables
+from cinderfall_layers.language.text import Text
 
 
 def _curvatures(problem: Problem, search: Search, step: float) -> np.ndarray:
@@ -48,7 +49,10 @@ def sorm(
     is applied to the safe domain. Second differences use √``step``; the other arguments are those of ``form``.
     """
     if formula not in ("hohenbichler", "breitung"):
-        raise ReliabilityError(f"There is no formula {formula!r}.", "Choose hohenbichler or breitung.")
+        raise ReliabilityError(
+            Text("There is no formula {formula!r}.", formula=formula),
+            Text("Choose hohenbichler or breitung."),
+        )
     problem = Problem(limit_state, variables, parameters)
     first, search = solve(problem, start, step, tolerance, max_iterations, strict=True)
     curvatures = _curvatures(problem, search, np.sqrt(step))
@@ -58,9 +62,11 @@ def sorm(
         log_p = log_ndtr(-distance) - np.log1p((side * psi)[:, None] * curvatures).sum(axis=1) / 2
     if not np.all(log_p < 0):
         raise ReliabilityError(
-            "SORM does not apply: the surface bends towards the origin so sharply that the point found "
-            "is not the only likely way to fail, and may not be the nearest.",
-            "Try another start, or use monte_carlo.",
+            Text(
+                "SORM does not apply: the surface bends towards the origin so sharply that the point found is not "
+                "the only likely way to fail, and may not be the nearest."
+            ),
+            Text("Try another start, or use monte_carlo."),
         )
     beta = -side * ndtri_exp(log_p)
     return SormResult(problem.shaped(ndtr(-beta)), problem.shaped(beta), problem.shaped(curvatures), first)

@@ -14,6 +14,7 @@ from cinderfall.reliability._marginals import plain
 from cinderfall.reliability._orthant import lattice, running_weights, tilt, triangular
 from cinderfall.reliability._results import FormResult, SystemResult
 from cinderfall.reliability._variables import correlation_matrix
+from cinderfall_layers.language.text import Text
 
 Components = Sequence[FormResult] | ArrayLike
 Term = tuple[np.ndarray, np.ndarray, np.ndarray | None]
@@ -28,24 +29,29 @@ def _components(components: Any, correlation: ArrayLike | None) -> tuple[np.ndar
     solved = [isinstance(component, FormResult) for component in components]
     if not solved or any(solved) != all(solved) or all(solved) == (correlation is not None):
         raise ReliabilityError(
-            "The system's components are not valid.",
-            "Give either FORM results, or reliability indices with their correlation.",
+            Text("The system's components are not valid."),
+            Text("Give either FORM results, or reliability indices with their correlation."),
         )
     if all(solved) and len({(c.alpha.shape, *c.design_point) for c in components}) > 1:
         raise ReliabilityError(
-            "The components differ in variables or cases.", "Solve each with the same Variables."
+            Text("The components differ in variables or cases."), Text("Solve each with the same Variables.")
         )
     beta = np.stack(np.broadcast_arrays(*(getattr(c, "beta", c) for c in components)), axis=-1).astype(float)
     if np.isnan(beta).any():
-        raise ReliabilityError("A component has no reliability index.", "Make FORM converge for every one.")
+        raise ReliabilityError(
+            Text("A component has no reliability index."), Text("Make FORM converge for every one.")
+        )
     if correlation is None:
         alpha = np.stack([component.alpha for component in components], axis=-2)
         return beta, alpha @ alpha.swapaxes(-1, -2)
     matrix = correlation_matrix(correlation, len(solved))
     if (smallest := np.linalg.eigvalsh(matrix)[0]) < -1e-8:
         raise ReliabilityError(
-            f"The correlation matrix is not positive semi-definite: its smallest eigenvalue is {smallest:.3g}.",
-            "Weaken the correlations that contradict each other, or give them to more digits.",
+            Text(
+                "The correlation matrix is not positive semi-definite: its smallest eigenvalue is {smallest:.3g}.",
+                smallest=smallest,
+            ),
+            Text("Weaken the correlations that contradict each other, or give them to more digits."),
         )
     return beta, np.broadcast_to(matrix, (*beta.shape, len(solved)))
 

@@ -12,6 +12,7 @@ from scipy.special import factorial
 
 from cinderfall.reliability._errors import ReliabilityError
 from cinderfall.reliability._marginals import Marginal, as_marginal
+from cinderfall_layers.language.text import Text
 
 _NODES, _TERMS = 40, 24
 
@@ -28,8 +29,8 @@ def correlation_matrix(given: ArrayLike, n: int) -> np.ndarray:
         and np.all(np.abs(matrix) <= 1 + 1e-9)
     ):
         raise ReliabilityError(
-            "The correlation matrix is not valid.",
-            f"Give a symmetric {n} × {n} matrix with 1 on its diagonal and entries from -1 to 1.",
+            Text("The correlation matrix is not valid."),
+            Text("Give a symmetric {n} × {n} matrix with 1 on its diagonal and entries from -1 to 1.", n=n),
         )
     return matrix
 
@@ -39,7 +40,8 @@ def _from_pairs(pairs: Mapping[tuple[str, str], float], names: tuple[str, ...]) 
     for pair, value in pairs.items():
         if not (isinstance(pair, tuple) and len(set(pair) & set(names)) == len(pair) == 2):
             raise ReliabilityError(
-                f"{pair!r} is not a pair of variables.", f"Pair two of {', '.join(names)}."
+                Text("{pair!r} is not a pair of variables.", pair=pair),
+                Text("Pair two of {names}.", names=", ".join(names)),
             )
         i, j = map(names.index, pair)
         matrix[i, j], matrix[j, i] = value, pairs.get((pair[1], pair[0]), value)
@@ -49,7 +51,10 @@ def _from_pairs(pairs: Mapping[tuple[str, str], float], names: tuple[str, ...]) 
 def _hermite_terms(name: str, marginal: Marginal) -> np.ndarray:
     """The standardised variable in orthonormal Hermite polynomials of its normal image: (..., terms)."""
     if not np.all(np.isfinite(marginal.std)):
-        raise ReliabilityError(f"{name} has no finite variance, so no correlation.", "Leave it uncorrelated.")
+        raise ReliabilityError(
+            Text("{name} has no finite variance, so no correlation.", name=name),
+            Text("Leave it uncorrelated."),
+        )
     z, weights = hermegauss(_NODES)
     basis = (hermevander(z, _TERMS) / np.sqrt(factorial(np.arange(_TERMS + 1))))[:, 1:]
     x = marginal._physical(np.clip(z, -8, 8), *(np.asarray(p)[..., None] for p in marginal._parameters()))
@@ -67,8 +72,12 @@ def _normal_correlation(products: np.ndarray, wanted: float, pair: str) -> np.nd
     least, most = np.max(products @ (-1.0) ** powers), np.min(products.sum(axis=-1))
     if not least - 1e-9 <= wanted <= most + 1e-9:
         raise ReliabilityError(
-            f"{pair} cannot have a correlation of {wanted:g} with these marginals.",
-            f"Give one from {least:.3f} to {most:.3f}.",
+            Text(
+                "{pair} cannot have a correlation of {wanted:g} with these marginals.",
+                pair=pair,
+                wanted=wanted,
+            ),
+            Text("Give one from {least:.3f} to {most:.3f}.", least=least, most=most),
         )
     r = np.zeros(products.shape[:-1])
     for halving in range(1, 42):
@@ -79,8 +88,14 @@ def _normal_correlation(products: np.ndarray, wanted: float, pair: str) -> np.nd
 def _cholesky(matrix: np.ndarray, what: str) -> np.ndarray:
     if (smallest := np.linalg.eigvalsh(matrix).min()) < 1e-10:
         raise ReliabilityError(
-            f"{what} is not positive definite: its smallest eigenvalue is {smallest:.3g}.",
-            "Weaken the correlations that contradict each other, and merge variables that are fully correlated.",
+            Text(
+                "{what} is not positive definite: its smallest eigenvalue is {smallest:.3g}.",
+                what=what,
+                smallest=smallest,
+            ),
+            Text(
+                "Weaken the correlations that contradict each other, and merge variables that are fully correlated."
+            ),
         )
     return np.linalg.cholesky(matrix)
 
@@ -100,7 +115,7 @@ class Variables:
         self, marginals: Mapping[str, Any], correlation: ArrayLike | Mapping[tuple[str, str], float] = 0.0
     ) -> None:
         if not marginals:
-            raise ReliabilityError("There are no variables.", "Give at least one.")
+            raise ReliabilityError(Text("There are no variables."), Text("Give at least one."))
         self.names = tuple(marginals)
         self.marginals = {name: as_marginal(name, m) for name, m in marginals.items()}
         self.shape = joint_shape(p for m in self.marginals.values() for p in m._parameters())
@@ -110,8 +125,10 @@ class Variables:
             correlation = correlation.set_axis(correlation.columns).loc[list(self.names), list(self.names)]
         self.correlation = correlation_matrix(correlation, len(self.names))  # type: ignore[arg-type]
         self.correlation.flags.writeable = False
-        _cholesky(self.correlation, "The correlation matrix")
-        self._factor = _cholesky(self._nataf(), "The correlation matrix of the underlying normal variables")
+        _cholesky(self.correlation, Text("The correlation matrix"))
+        self._factor = _cholesky(
+            self._nataf(), Text("The correlation matrix of the underlying normal variables")
+        )
 
     def _nataf(self) -> np.ndarray:
         n = len(self.names)
@@ -122,7 +139,9 @@ class Variables:
         for i, j in pairs:
             products, wanted = terms[i] * terms[j], self.correlation[i, j]
             if (key := (products.tobytes(), products.shape, wanted)) not in solved:
-                solved[key] = _normal_correlation(products, wanted, f"{self.names[i]} and {self.names[j]}")
+                solved[key] = _normal_correlation(
+                    products, wanted, Text("{a} and {b}", a=self.names[i], b=self.names[j])
+                )
             matrix[..., i, j] = matrix[..., j, i] = solved[key]
         return matrix
 
@@ -146,6 +165,8 @@ def joint_shape(arrays: Any) -> tuple[int, ...]:
         return np.broadcast_shapes(*shapes)
     except ValueError:
         raise ReliabilityError(
-            f"Arrays of shapes {sorted(set(shapes) - {()})} do not make one batch of cases.",
-            "Give them the same length, or shapes that broadcast.",
+            Text(
+                "Arrays of shapes {shapes} do not make one batch of cases.", shapes=sorted(set(shapes) - {()})
+            ),
+            Text("Give them the same length, or shapes that broadcast."),
         ) from None

@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from cinderfall._cache import Cache, content_key
 from cinderfall.reliability._errors import ReliabilityError
 from cinderfall.reliability._solver import LOG_NAME, execute
+from cinderfall_layers.language.text import Text
 
 __all__ = ["ExternalModel", "SolverError", "calculix_table"]
 
@@ -37,7 +38,7 @@ def _content(source: str | Path) -> bytes:
         return source.read_bytes() if isinstance(source, Path) else source.encode()
     except OSError as error:
         raise SolverError(
-            f"The file cannot be read ({error.strerror}).", "Check the path.", source
+            Text("The file cannot be read ({error}).", error=error), Text("Check the path."), source
         ) from error
 
 
@@ -80,28 +81,31 @@ class ExternalModel:
         error_pattern: str | None = r"\*ERROR",
     ) -> None:
         if isinstance(command, str) or not command:
-            raise SolverError("The command is not a list of words.", 'Write it as in ["ccx", "-i", "job"].')
+            raise SolverError(
+                Text("The command is not a list of words."), Text('Write it as in ["ccx", "-i", "job"].')
+            )
         if not (program := shutil.which(command[0])):
             raise SolverError(
-                f"The program {command[0]} was not found.", "Install it, or give its whole path."
+                Text("The program {command} was not found.", command=command[0]),
+                Text("Install it, or give its whole path."),
             )
         if not (timeout_s > 0 and (workers is None or workers > 0)):
-            raise SolverError("timeout_s or workers is not positive.", "Give values above zero.")
+            raise SolverError(Text("timeout_s or workers is not positive."), Text("Give values above zero."))
         self._template = _content(template)
         self.names = tuple(
             dict.fromkeys(found[1].decode() for found in _PLACEHOLDER.finditer(self._template))
         )
         if not self.names:
             raise SolverError(
-                "The template has no placeholder.",
-                "Write {{name}} where a value goes; give a file as a Path.",
+                Text("The template has no placeholder."),
+                Text("Write {{name}} where a value goes; give a file as a Path."),
             )
         self._files = {name: _content(source) for name, source in (files or {}).items()}
         names = [deck, result, LOG_NAME, *self._files]
         if len(set(names)) < len(names) or any(not re.fullmatch(r"[^/\\:]*[^/\\:.]", name) for name in names):
             raise SolverError(
-                "The names of the deck, the result and the other files are not valid.",
-                f"Give distinct names without a folder, none of them {LOG_NAME}.",
+                Text("The names of the deck, the result and the other files are not valid."),
+                Text("Give distinct names without a folder, none of them {log_name}.", log_name=LOG_NAME),
             )
         self._command = [os.path.abspath(program), *map(str, command[1:])]
         self._read, self._deck, self._result, self._error_pattern = read, deck, result, error_pattern
@@ -113,7 +117,8 @@ class ExternalModel:
         """The result at each point of the broadcast ``values``. Names that the deck lacks are ignored."""
         if missing := [name for name in self.names if name not in values]:
             raise SolverError(
-                f"The template needs {', '.join(missing)}.", "Pass a value for each placeholder."
+                Text("The template needs {missing}.", missing=", ".join(missing)),
+                Text("Pass a value for each placeholder."),
             )
         columns = np.broadcast_arrays(*(np.asarray(values[name], dtype=float) for name in self.names))
         points = [
@@ -142,12 +147,14 @@ class ExternalModel:
         def number(found: re.Match[bytes]) -> bytes:
             name = found[1].decode()
             if not math.isfinite(point[name]):
-                raise SolverError(f"{name} is {point[name]}.", "Pass finite values.")
+                raise SolverError(
+                    Text("{name} is {value}.", name=name, value=point[name]), Text("Pass finite values.")
+                )
             try:
                 return format(point[name], found[2].decode() if found[2] else _NUMBER_FORMAT).encode()
             except ValueError as error:
                 raise SolverError(
-                    f"The format of {name} is not valid.", "Write it as in {{t:10.4f}}."
+                    Text("The format of {name} is not valid.", name=name), Text("Write it as in {{t:10.4f}}.")
                 ) from error
 
         return _PLACEHOLDER.sub(number, self._template)
@@ -156,23 +163,30 @@ class ExternalModel:
         try:
             value = float(self._read(text))
         except Exception as error:
-            raise failure(f"{self._result} could not be read ({type(error).__name__}: {error})") from error
+            raise failure(
+                Text(
+                    "{result} could not be read ({name}: {error})",
+                    result=self._result,
+                    name=type(error).__name__,
+                    error=error,
+                )
+            ) from error
         if not math.isfinite(value):
-            raise failure(f"its result is {value}")
+            raise failure(Text("its result is {value}", value=value))
         return value
 
     def _answer(self, key: str, point: Mapping[str, float], stop: threading.Event) -> tuple[float, bool]:
         """The result, and whether it took a solve."""
-        remedy = "Check the reader."
+        remedy = Text("Check the reader.")
 
         def failure(reason: str) -> SolverError:
             at = ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
-            return SolverError(f"The solver failed at {at}: {reason}.", remedy)
+            return SolverError(Text("The solver failed at {at}: {reason}.", at=at, reason=reason), remedy)
 
         if (text := self._cache.get(key)) is not None:
             return self._number(text, failure), False
         folder = Path(tempfile.mkdtemp(prefix="cinderfall-solve-"))
-        remedy = f"See the deck and {LOG_NAME} in {folder}."
+        remedy = Text("See the deck and {log_name} in {folder}.", log_name=LOG_NAME, folder=folder)
         for name, content in {**self._files, self._deck: self._fill(point)}.items():
             (folder / name).write_bytes(content)
         if fault := execute(self._command, folder, self._timeout_s, stop) or self._complaint(folder):
@@ -189,8 +203,10 @@ class ExternalModel:
         """What shows that a solve which exited normally has failed, as CalculiX's sometimes do."""
         for line in (folder / LOG_NAME).read_text("utf-8", "replace").splitlines():
             if self._error_pattern and re.search(self._error_pattern, line):
-                return f"it printed {line.strip()[:200]!r}"
-        return None if (folder / self._result).is_file() else f"it wrote no {self._result}"
+                return Text("it printed {line!r}", line=line.strip()[:200])
+        return (
+            None if (folder / self._result).is_file() else Text("it wrote no {result}", result=self._result)
+        )
 
 
 def calculix_table(text: str, title: str) -> np.ndarray:
@@ -209,5 +225,8 @@ def calculix_table(text: str, title: str) -> np.ndarray:
         elif rows:
             break
     if not rows:
-        raise SolverError(f"The output has no table {title!r}.", "Ask for it with *EL PRINT or *NODE PRINT.")
+        raise SolverError(
+            Text("The output has no table {title!r}.", title=title),
+            Text("Ask for it with *EL PRINT or *NODE PRINT."),
+        )
     return np.array(rows)

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cinderfall_layers.notes import Finding, Problem, Text
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import Finding, Problem
 
 
 @dataclass
@@ -19,13 +20,13 @@ class Log:
     inputs: list[tuple[str, Path]] = field(default_factory=list)
     _issues: list[pd.DataFrame] = field(default_factory=list)
 
-    def assume(self, en: str, ko: str) -> None:
-        if Text(en, ko) not in self.assumptions:
-            self.assumptions.append(Text(en, ko))
+    def assume(self, text: Text) -> None:
+        if text not in self.assumptions:
+            self.assumptions.append(text)
 
-    def warn(self, en: str, ko: str) -> None:
-        if Text(en, ko) not in self.warnings:
-            self.warnings.append(Text(en, ko))
+    def warn(self, text: Text) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def read(self, role: str, files: Iterable[Path], warnings: Iterable[Text] = ()) -> None:
         """Note an input's files for the provenance, and its reader's warnings."""
@@ -49,7 +50,7 @@ class Log:
     def _add(self, layer: str, problem: Problem, lines: pd.DataFrame) -> None:
         self.problems[layer, problem] += int(lines["n_features"].sum())
         lines = lines.astype({"feature_id": "str", "value": "str"})
-        self._issues.append(lines.assign(layer=layer, issue=problem.issue.en, action=problem.action.en))
+        self._issues.append(lines.assign(layer=layer, issue=str(problem.issue), action=str(problem.action)))
 
     def issues(self) -> pd.DataFrame:
         """The lines of ``data_issues``, in an order that does not depend on the input's."""

@@ -1,101 +1,142 @@
-"""The stages of a run, in order: read, sample hazards, models, record."""
+"""The method, from top to bottom: read, sample the hazards, lay the town out, assess, total and record.
 
+Reading and laying out do not depend on the hazard, so a study does them once and calls ``assess`` as often as it likes.
+"""
+
+from collections.abc import Sequence
 from pathlib import Path
 
-from cinderfall._errors import InputError
-from cinderfall.runner.areas import check_areas, run_areas
-from cinderfall.runner.buildings import load_buildings, open_buildings
-from cinderfall.runner.context import Progress, Run
-from cinderfall.runner.curves import apply_curves, warn_if_none_used
-from cinderfall.runner.distributed import open_executor
-from cinderfall.runner.errors import as_input_errors
-from cinderfall.runner.executor import Executor
-from cinderfall.runner.facilities import Facilities, load_facilities, open_facilities
-from cinderfall.runner.facility_risk import run_loads, summarise_facilities
-from cinderfall.runner.features import record_assumed
-from cinderfall.runner.fire import run_fire
-from cinderfall.runner.hazards import open_hazards, sample_hazards
-from cinderfall.runner.log import Log
-from cinderfall.runner.provenance import record_provenance
+import numpy as np
+import pandas as pd
+
+from cinderfall.exposure.attributes import joined
+from cinderfall.runner.areas.totals import total_by_area
+from cinderfall.runner.context import Progress, Run, quietly
+from cinderfall.runner.curve_use import summarise_curves
+from cinderfall.runner.damage.roofs import roofs_under_ash
+from cinderfall.runner.damage.shaking import is_shaken, shaking_at, shaking_damage
+from cinderfall.runner.engine.distributed import open_executor
+from cinderfall.runner.engine.executor import Executor
+from cinderfall.runner.facilities.failures import by_own_curves, summarise_facilities
+from cinderfall.runner.facilities.loads import ash_failure, snow_failure, wind_failure
+from cinderfall.runner.facilities.tanks import tank_failure
+from cinderfall.runner.fire.arrival import find_origin, follow_one_fire
+from cinderfall.runner.fire.burn import burn_clusters, worst_clusters
+from cinderfall.runner.fire.ignition import ignition_rates
+from cinderfall.runner.fire.layout import Layout, lay_out
+from cinderfall.runner.fire.retrofit import retrofit_gains
+from cinderfall.runner.fire.spread import spread_six_hours
+from cinderfall.runner.fire.uncertainty import burn_uncertainty
+from cinderfall.runner.hazards.sampling import Intensities, open_hazards, sample_hazards
+from cinderfall.runner.layers import streamed_layer
+from cinderfall.runner.outcome import CurveUse, Findings, Outcome
+from cinderfall.runner.provenance import finish
+from cinderfall.runner.reading.exposure import Exposure, open_run, read_exposure
+from cinderfall.runner.reading.facilities import Facilities
+from cinderfall.runner.reading.features import label_assumed
 from cinderfall.runner.result import Result
-from cinderfall.runner.retrofit import run_retrofit
-from cinderfall.runner.roofs import run_roofs
 from cinderfall.runner.scenario_file import load_scenario
-from cinderfall.runner.stock import Stock
-from cinderfall.runner.tanks import run_tanks
-from cinderfall.runner.what_if import apply_what_if
 from cinderfall.scenario import Scenario
-from cinderfall_layers.crs import SCALE_TOLERANCE
+from cinderfall.shaking.intensity import Shaking
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.summary import BuildingsSummary, DamageSummary, Summary
 
 
-def prepare(
-    scenario: Scenario, executor: Executor, progress: Progress
-) -> tuple[Run, Stock | None, Facilities | None]:
-    """Read the inputs and sample the hazards. Everything is opened first, so that bad input fails early."""
-    buildings, sites = open_buildings(scenario), open_facilities(scenario)
-    if (main := buildings or sites) is None:
-        raise InputError("There is nothing to assess.", "Give --buildings or --facilities.")
-    check_areas(scenario)
-    ground_crs, scale_error = main.ground_crs()
-    current = Run(scenario, main.crs, ground_crs, executor, progress, Log())
-    if scale_error > SCALE_TOLERANCE and buildings:
-        current.log.warn(
-            f"The area is so wide that distances at its edges are off by {scale_error:.2%}. Run it in parts.",
-            f"대상 지역이 넓어 가장자리의 거리 오차가 {scale_error:.2%}입니다. 나누어 실행하십시오.",
+def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
+    run, sources = open_run(scenario, executor, progress)
+    hazards = open_hazards(run)
+    exposure = read_exposure(run, sources)
+    intensities = sample_hazards(run, hazards, exposure.frames)
+    layout = None
+    if exposure.stock:
+        class_range = scenario.fire.class_range and is_shaken(intensities.columns["buildings"])
+        layout = lay_out(run, exposure.stock, class_range)
+    return finish(run, assess(run, exposure, layout, intensities), hazards)
+
+
+def assess(run: Run, exposure: Exposure, layout: Layout | None, intensities: Intensities) -> Findings:
+    found = Findings.of(exposure.summary | intensities.summary)
+    if layout:
+        found |= assess_buildings(
+            run, layout, intensities.columns["buildings"], exposure.summary["buildings"]
         )
-    open_hazards(current)
-    stock = load_buildings(current, buildings) if buildings else None
-    if stock:
-        apply_what_if(current, stock)
-    facilities = load_facilities(current, sites, stock)
-    exposure = {"buildings": stock, "facilities": facilities}
-    sample_hazards(current, {layer: held.frame for layer, held in exposure.items() if held})
-    return current, stock, facilities
+    if exposure.facilities:
+        found |= assess_facilities(run, exposure.facilities, intensities)
+    found |= Findings.of(summarise_curves(run, found.curves))
+    return found | total_by_area(run, found.frame("buildings"), found.frame("facilities"))
 
 
-def assess(current: Run, stock: Stock | None, facilities: Facilities | None) -> None:
-    """Run the models and make their layers."""
-    if stock:
-        links = run_fire(current, stock)
-        run_retrofit(current, stock.frame, links)
-        run_roofs(current, stock.frame)
-        record_assumed(current, "buildings", stock.frame)
-        current.add_layer("buildings", stock.frame, stock.batches, stock.geometry_type)
-    if facilities:
-        run_loads(current, facilities.frame)
-        run_tanks(current, facilities.frame)
-        apply_curves(current, facilities.frame)
-        record_assumed(current, "facilities", facilities.frame)
-        summarise_facilities(current, facilities.frame)
-        facilities.add_layer(current)
-    warn_if_none_used(current)
-    run_areas(current, stock.frame if stock else None, facilities.frame if facilities else None)
+def ignite(
+    run: Run, buildings: pd.DataFrame, motion: pd.DataFrame
+) -> tuple[Outcome[DamageSummary], Shaking, np.ndarray]:
+    """The damage that the motion does, the shaking with its chance of collapse, and the fires that it starts."""
+    damage = shaking_damage(run, buildings, motion)
+    shaking = shaking_at(joined(motion, damage.columns))
+    return damage, shaking, ignition_rates(run, buildings, shaking)
 
 
-def finish(current: Run) -> Bundle:
-    """Add the data issues and the provenance."""
-    log = current.log
-    current.add_points("data_issues", log.issues())
-    record_provenance(current)
-    return Bundle(
-        current.layers,
-        current.summary,
-        current.ground_crs,
-        current.scenario.lang,
-        current.hazards,
-        log.assumptions,
-        log.warnings,
-        log.problems,
-        [file for _, file in log.inputs],
+def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: BuildingsSummary) -> Findings:
+    """The layers ``clusters``, ``arrival`` and ``buildings``."""
+    buildings, clusters = joined(layout.buildings, hazard), layout.clusters
+    summary: Summary = {"fire": layout.summary()}
+    origin = find_origin(run, layout.stock)
+
+    if is_shaken(hazard):
+        damage, shaking, rate = ignite(run, layout.buildings, hazard)
+        burn = burn_clusters(run, layout, rate)
+        spread = spread_six_hours(run, layout, burn)
+        uncertainty = burn_uncertainty(run, layout, shaking, burn)
+        gains = retrofit_gains(run, layout, rate)
+
+        buildings = joined(buildings, damage.columns, burn.columns, spread.columns, gains.columns)
+        clusters = joined(clusters, burn.clusters, spread.clusters)
+        summary["damage"] = damage.summary
+        summary["fire"] |= burn.summary | spread.summary | uncertainty | gains.summary
+        summary["fire"]["worst_clusters"] = worst_clusters(run, clusters)
+    layers = [streamed_layer(run, "clusters", clusters, layout.shapes.batches, "Polygon")]
+
+    if origin is not None:
+        arrival, summary["fire"]["arrival"] = follow_one_fire(run, layout, origin)
+        layers.append(arrival)
+
+    curves: Sequence[CurveUse] = ()
+    if "ash_kpa" in hazard:
+        roofs = roofs_under_ash(run, layout.buildings, hazard["ash_kpa"].to_numpy())
+        buildings, summary["roofs"], curves = joined(buildings, roofs.columns), roofs.summary, roofs.curves
+
+    assumed = label_assumed(run, "buildings", buildings)
+    summary["buildings"] = {**read, "assumed": assumed.summary}
+    buildings, stock = joined(buildings, assumed.columns), layout.stock
+    layers.append(streamed_layer(run, "buildings", buildings, stock.batches, stock.geometry_type))
+    return Findings.of(summary, *layers, curves=curves)
+
+
+def assess_facilities(run: Run, facilities: Facilities, intensities: Intensities) -> Findings:
+    """The layer ``facilities``."""
+    frame, hazard, stages = facilities.frame, intensities.columns["facilities"], []
+    if "ash_kpa" in hazard:
+        stages.append(
+            ash_failure(run, frame, hazard["ash_kpa"].to_numpy(), "buildings" in intensities.columns)
+        )
+    if "snow_mm" in hazard:
+        stages.append(snow_failure(run, frame, hazard["snow_mm"].to_numpy()))
+    if "wind_ms" in hazard:
+        wind, stations = intensities.hazards["wind"], intensities.summary.get("stations", {})
+        stages.append(wind_failure(run, frame, hazard["wind_ms"].to_numpy(), wind, stations))
+    if intensities.hazards.keys() & {"pga", "pgv"}:
+        stages.append(tank_failure(run, frame, hazard.get("pga_g")))
+    frame = joined(frame, hazard, *(stage.columns for stage in stages))
+    stages.append(own := by_own_curves(run, frame))
+
+    assumed = label_assumed(run, "facilities", frame)
+    frame = joined(frame, own.columns, assumed.columns)
+    found = Findings.of(
+        {"facilities": summarise_facilities(run, facilities, frame, assumed.summary)},
+        facilities.layer(run, frame),
     )
-
-
-def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle:
-    with as_input_errors():
-        current, stock, facilities = prepare(scenario, executor, progress)
-        assess(current, stock, facilities)
-        return finish(current)
+    for stage in stages:
+        found |= Findings.of(stage.summary, curves=stage.curves)
+    return found
 
 
 def run(
@@ -116,4 +157,4 @@ def run(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     with open_executor(workers, scheduler, scratch, scenario.out) as executor:
-        return Result(compute(scenario, executor, lambda stage, done, total: None))
+        return Result(compute(scenario, executor, quietly))

@@ -1,10 +1,10 @@
-"""The record of what a run was given: the ``run_info`` layer and the summary's closing sections."""
+"""Finishing a run: its data issues, and the record of what it was given."""
 
 import hashlib
 import json
 import math
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,11 @@ from pydantic import BaseModel
 
 from cinderfall import __version__
 from cinderfall.runner.context import Run
+from cinderfall.runner.layers import point_layer, table_layer
+from cinderfall.runner.outcome import Findings
+from cinderfall_layers.hazards.base import Hazard
+from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.summary import DataIssue, InputFile, Summary
 
 FORMAT_VERSION = 1
 _LIBRARIES = ("numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "numba")
@@ -26,6 +31,8 @@ def plain(value: Any) -> Any:
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [plain(item) for item in value]
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, np.generic):
         return plain(value.item())
     if isinstance(value, Path):
@@ -52,9 +59,12 @@ def _sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def record_provenance(run: Run) -> None:
+def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[Summary]:
+    """All that the writers need: the findings, with the layers ``data_issues`` and ``run_info``."""
     log = run.log
-    inputs = [{"role": role, "file": path.name, "sha256": _sha256(path)} for role, path in log.inputs]
+    inputs: list[InputFile] = [
+        {"role": role, "file": path.name, "sha256": _sha256(path)} for role, path in log.inputs
+    ]
     info = {
         "format_version": FORMAT_VERSION,
         "cinderfall_version": __version__,
@@ -68,20 +78,34 @@ def record_provenance(run: Run) -> None:
         value if value is None or isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         for value in plain(list(info.values()))
     ]
-    run.add_layer("run_info", pd.DataFrame({"key": list(info), "value": texts}))
-    problems = [
-        {"layer": layer, "issue": problem.issue.en, "action": problem.action.en, "n_features": count}
+    layers = {
+        **found.layers,
+        "data_issues": point_layer(run, "data_issues", log.issues()),
+        "run_info": table_layer("run_info", pd.DataFrame({"key": list(info), "value": texts})),
+    }
+    problems: list[DataIssue] = [
+        {"layer": layer, "issue": problem.issue, "action": problem.action, "n_features": count}
         for (layer, problem), count in log.problems.items()
     ]
-    run.summary = plain(
-        {
-            "format_version": FORMAT_VERSION,
-            "cinderfall_version": __version__,
-            "title": run.scenario.title,
-            **run.summary,
-            "warnings": [text.en for text in log.warnings],
-            "assumptions": [text.en for text in log.assumptions],
-            "data_issues": sorted(problems, key=lambda entry: (entry["layer"], entry["issue"])),
-            "inputs": inputs,
-        }
+    summary: Summary = {
+        "format_version": FORMAT_VERSION,
+        "cinderfall_version": __version__,
+        "title": run.scenario.title,
+        **found.summary,
+        "warnings": list(log.warnings),
+        "assumptions": list(log.assumptions),
+        "data_issues": sorted(problems, key=lambda entry: (entry["layer"], entry["issue"])),
+        "inputs": inputs,
+    }
+    files = [file for _, file in log.inputs]
+    return Bundle(
+        layers,
+        plain(summary),
+        run.ground_crs,
+        run.scenario.lang,
+        hazards,
+        log.assumptions,
+        log.warnings,
+        log.problems,
+        files,
     )

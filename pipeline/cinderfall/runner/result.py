@@ -7,16 +7,17 @@ from typing import Any, Literal
 import numpy as np
 from geopandas import GeoDataFrame
 
-from cinderfall._errors import InputError
-from cinderfall.runner.errors import as_input_errors
-from cinderfall_layers.crs import WGS84, transform_xy
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.folder import write_folder
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.qgis.view import Box
 from cinderfall_layers.output.report.answer import statements
-from cinderfall_layers.output.report.maps import Atlas, Map, main_subject
+from cinderfall_layers.output.report.drawing.maps import Atlas, Map, main_subject
 from cinderfall_layers.output.report.page import notebook_html
 from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.summary import Summary
+from cinderfall_layers.vector.crs import WGS84, transform_xy
 
 
 class Result:
@@ -26,7 +27,7 @@ class Result:
     change what ``write`` writes.
     """
 
-    def __init__(self, bundle: Bundle) -> None:
+    def __init__(self, bundle: Bundle[Summary]) -> None:
         self._bundle = bundle
         self._frames: dict[str, GeoDataFrame] = {}
 
@@ -116,37 +117,45 @@ class Result:
         Raises ``InputError``, with the choices, for a layer or column that the run does not have.
         """
         if lang not in (None, "en", "ko"):
-            raise InputError(f"There is no language {lang!r}.", "Choose en or ko.")
+            raise InputError(Text("There is no language {lang!r}.", lang=lang), Text("Choose en or ko."))
         study = Study(self._bundle, lang)
         if layer is None:
             layer, main_column = main_subject(study)
             column = column or main_column
         self._check_mappable(layer, column)
         view = None if around is None else self._window(around, width_m)
-        with as_input_errors():
-            return Atlas(study).draw(layer, column, title=title, view=view, numbered=numbered)
+        return Atlas(study).draw(layer, column, title=title, view=view, numbered=numbered)
 
     def _check_mappable(self, layer: str, column: str | None) -> None:
         layers = {name: held for name, held in self._bundle.layers.items() if held.geometry_type}
         if layer not in layers:
-            raise InputError(f"This run has no map layer {layer!r}.", f"Choose from {', '.join(layers)}.")
+            raise InputError(
+                Text("This run has no map layer {layer!r}.", layer=layer),
+                Text("Choose from {choices}.", choices=", ".join(layers)),
+            )
         if column not in (None, *(names := [defined.name for defined in layers[layer].columns])):
-            raise InputError(f"{layer} has no result column {column!r}.", f"Choose from {', '.join(names)}.")
+            raise InputError(
+                Text("{layer} has no result column {column!r}.", layer=layer, column=column),
+                Text("Choose from {choices}.", choices=", ".join(names)),
+            )
 
     def _window(self, around: tuple[float, float], width_m: float) -> Box:
         lon, lat = np.array(around, dtype=float).reshape(2, 1)
         (x,), (y,) = transform_xy(lon, lat, WGS84, self._bundle.ground_crs)
         if not (np.isfinite([x, y, width_m]).all() and width_m >= 1):
             raise InputError(
-                f"No window {width_m:g} m wide can be drawn around {around}.",
-                "Give around=(longitude, latitude) in degrees, and a width_m of 1 or more.",
+                Text(
+                    "No window {width_m:g} m wide can be drawn around {around}.",
+                    width_m=width_m,
+                    around=around,
+                ),
+                Text("Give around=(longitude, latitude) in degrees, and a width_m of 1 or more."),
             )
         return Box(x - width_m / 2, y - width_m / 3, x + width_m / 2, y + width_m / 3)
 
     def write(self, dir: str | Path) -> Path:
         """Write the result files into this folder, whole or not at all, and return it."""
-        with as_input_errors():
-            write_folder(self._bundle, Path(dir))
+        write_folder(self._bundle, Path(dir))
         return Path(dir)
 
     def __repr__(self) -> str:

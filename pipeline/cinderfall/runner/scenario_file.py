@@ -8,13 +8,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cinderfall._errors import InputError
-from cinderfall.runner.errors import as_input_errors
 from cinderfall.scenario import Scenario, explain
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import existing_file
+from cinderfall_layers.files.toml_text import read_toml
 from cinderfall_layers.hazards.sources import is_constant
-from cinderfall_layers.text import existing_file
-from cinderfall_layers.toml_text import read_toml
+from cinderfall_layers.language.text import Text
 
 _OF_ONE_SOURCE = ("unit", "crs", "encoding", "layer", "sheet", "band", "column", "nodata", "product")
 
@@ -36,7 +35,11 @@ def _known_case(
         name = key.strip().lower().replace("-", "_")
         name = name if prefix + name in names else key
         if name in spelt:
-            raise InputError(f"{prefix}{name} is set twice.", "Remove one of the two.", path)
+            raise InputError(
+                Text("{prefix}{name} is set twice.", prefix=prefix, name=name),
+                Text("Remove one of the two."),
+                path,
+            )
         spelt[name] = (
             _known_case(value, names, path, f"{prefix}{name}.") if isinstance(value, dict) else value
         )
@@ -45,17 +48,16 @@ def _known_case(
 
 def _read(path: Path) -> dict[str, Any]:
     """The file's settings, checked, with its paths placed relative to it."""
-    with as_input_errors():
-        existing_file(path)
-        try:
-            settings = _known_case(read_toml(path), Scenario.setting_names(), path)
-        except LayerError:
-            if path.suffix.lower() in (".toml", ".txt"):  # Notepad adds the second
-                raise
-            remedy = (
-                "Put a flag such as --buildings or --pga before a data file, and quote a path with spaces."
-            )
-            raise InputError("This is not a scenario file (.toml).", remedy, path) from None
+    existing_file(path)
+    try:
+        settings = _known_case(read_toml(path), Scenario.setting_names(), path)
+    except InputError:
+        if path.suffix.lower() in (".toml", ".txt"):  # Notepad adds the second
+            raise
+        remedy = Text(
+            "Put a flag such as --buildings or --pga before a data file, and quote a path with spaces."
+        )
+        raise InputError(Text("This is not a scenario file (.toml)."), remedy, path) from None
     try:
         context = {"locate": partial(_locate, folder=path.parent)}
         return Scenario.model_validate(settings, context=context).model_dump(exclude_unset=True)

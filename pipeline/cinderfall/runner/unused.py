@@ -5,7 +5,7 @@ from typing import Any
 
 from cinderfall.runner.context import Run
 from cinderfall.scenario import Scenario
-from cinderfall_layers.notes import Text
+from cinderfall_layers.language.text import Text
 
 
 def changed_settings(scenario: Scenario, section: str, names: Iterable[str]) -> dict[str, Any]:
@@ -21,6 +21,4 @@ def changed_settings(scenario: Scenario, section: str, names: Iterable[str]) -> 
 
 def warn_unused(run: Run, section: str, names: Iterable[str], because: Text) -> None:
     if keys := ", ".join(changed_settings(run.scenario, section, names)):
-        run.log.warn(
-            f"Not used, because {because.en}: {keys}.", f"{because.ko} 다음 설정은 쓰이지 않았습니다: {keys}."
-        )
+        run.log.warn(Text("Not used, because {because}: {keys}.", because=because, keys=keys))

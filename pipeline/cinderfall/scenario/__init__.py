@@ -6,15 +6,17 @@ from typing import Any, Literal
 
 from pydantic import Field, ValidationError
 
-from cinderfall._errors import InputError
 from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.faults import what_is_allowed
 from cinderfall.scenario.fire import Damage, Fire
 from cinderfall.scenario.hazards import Earthquake, HazardInput
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
 from cinderfall.scenario.mitigation import Mitigation, WhatIf
 from cinderfall.scenario.tanks import Tanks
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 __all__ = ["Scenario"]
 
@@ -36,7 +38,7 @@ class Scenario(Section):
     out: File = Path("cinderfall-results")
     """The folder that `cinderfall run` writes."""
     lang: Literal["en", "ko"] = "en"
-    """The language of the report, workbook, legends and terminal summary."""
+    """The language of the results and the terminal. If it is not set, the terminal follows the system."""
     seed: int = Field(0, ge=0)
     """The seed of everything that is sampled."""
     buildings: Buildings = Field(default_factory=Buildings)
@@ -76,11 +78,16 @@ def explain(error: ValidationError, file: object = None) -> InputError:
     place = [str(part) for part in fault["loc"]]
     if fault["type"] == "unknown_key":
         key, nearest = (".".join([*place, str(fault["ctx"][part])]) for part in ("key", "nearest"))
-        remedy = f"Did you mean {nearest!r}?"
+        remedy = Text("Did you mean {nearest!r}?", nearest=nearest)
         if file and place and (name := fault["ctx"]["key"]) in Scenario.model_fields:
-            remedy = f"The line that sets {name} belongs above the file's first [section]; move it there."
-        return InputError(f"There is no setting {key!r}.", remedy, file)
+            remedy = Text(
+                "The line that sets {name} belongs above the file's first [section]; move it there.",
+                name=name,
+            )
+        return InputError(Text("There is no setting {key!r}.", key=key), remedy, file)
     while len(place) > 1 and ".".join(place) not in known:
         place.pop()
-    cause = f"The setting {'.'.join(place)} cannot be {str(fault['input'])[:60]!r}."
-    return InputError(cause, fault["msg"].removeprefix("Value error, ").replace("Input", "It", 1) + ".", file)
+    cause = Text(
+        "The setting {place} cannot be {input!r}.", place=".".join(place), input=str(fault["input"])[:60]
+    )
+    return InputError(cause, what_is_allowed(fault), file)

@@ -4,9 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from cinderfall._errors import InputError
 from cinderfall.scenario.base import Section
 from cinderfall.scenario.inputs import LayerInput
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 Amount = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -44,7 +45,7 @@ class Costs(Section):
     def _check_together(self) -> "Costs":
         if self.by_structure and self.building_per_m2 is None:
             raise InputError(
-                "costs.by_structure is set, but there is no cost for the other structures.",
-                "Set costs.building_per_m2 too.",
+                Text("costs.by_structure is set, but there is no cost for the other structures."),
+                Text("Set costs.building_per_m2 too."),
             )
         return self

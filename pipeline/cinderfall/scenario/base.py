@@ -9,13 +9,15 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
 
+from cinderfall_layers.language.text import Text
+
 
 def _locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
     """Let the reader of a scenario file place paths relative to that file. Windows' shells leave ``~`` to us."""
     if not isinstance(value, str):
         return value
     if not value.strip():  # it would stand for the whole folder
-        raise ValueError("Name a file, or remove the setting")
+        raise ValueError(Text("Name a file, or remove the setting"))
     return info.context["locate"](value, or_number) if info.context else os.path.expanduser(value)
 
 

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cinderfall._errors import InputError
 from cinderfall.scenario.base import File, Section
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 IgnitionModel = Literal[
     "hazus-2009",
@@ -27,7 +28,7 @@ IgnitionModel = Literal[
 
 def _pair(value: Any) -> Any:
     if isinstance(value, str) and len(value := value.strip("() ").replace(",", " ").split()) != 2:
-        raise ValueError("Write two numbers, such as 127.036, 37.5")
+        raise ValueError(Text("Write two numbers, such as 127.036, 37.5"))
     return value
 
 
@@ -36,7 +37,7 @@ def _clock_time(value: Any) -> str:
     try:
         return datetime.fromisoformat(str(value).strip()).replace(tzinfo=None).isoformat(timespec="seconds")
     except ValueError:
-        raise ValueError("Write a time such as 2030-01-15 18:00") from None
+        raise ValueError(Text("Write a time such as 2030-01-15 18:00")) from None
 
 
 class Fire(Section):
@@ -98,16 +99,20 @@ class Fire(Section):
         model = self.ignition_model
         if model == "use-table" and self.rate_table is None:
             raise InputError(
-                "The ignition model use-table needs a table.", "Set fire.rate_table to a CSV file."
+                Text("The ignition model use-table needs a table."),
+                Text("Set fire.rate_table to a CSV file."),
             )
         if model.endswith("-power") and None in (self.ignition_c, self.ignition_k):
             raise InputError(
-                f"The ignition model {model} has no built-in coefficients.",
-                "Set fire.ignition_c and fire.ignition_k, or fit them with: cinderfall calibrate ignition.",
+                Text("The ignition model {model} has no built-in coefficients.", model=model),
+                Text(
+                    "Set fire.ignition_c and fire.ignition_k, or fit them with: cinderfall calibrate ignition."
+                ),
             )
         if self.ignition_building is not None and self.ignition_point is not None:
             raise InputError(
-                "Both fire.ignition_building and fire.ignition_point are set.", "Keep one of them."
+                Text("Both fire.ignition_building and fire.ignition_point are set."),
+                Text("Keep one of them."),
             )
         return self
 

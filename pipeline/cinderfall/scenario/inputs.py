@@ -7,6 +7,7 @@ from pandas import DataFrame, Series
 from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import File, Section
+from cinderfall_layers.language.text import Text
 
 
 def _as_text(value: Any) -> Any:
@@ -16,7 +17,7 @@ def _as_text(value: Any) -> Any:
 def _no_plain_frame(value: Any) -> Any:
     """A list of files would otherwise be made of its column names."""
     if isinstance(value, DataFrame | Series) and not isinstance(value, GeoDataFrame):
-        raise ValueError("Make it a GeoDataFrame, with a geometry column and a crs")
+        raise ValueError(Text("Make it a GeoDataFrame, with a geometry column and a crs"))
     return value
 
 

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import File, Section
 from cinderfall.scenario.hazards import HazardInput
+from cinderfall_layers.language.text import Text
 
 NAMED_CONNECTIONS = ("rigid", "hinged", "decaying")
 
@@ -21,12 +22,12 @@ def read_connection(value: Any) -> str | float:
             return float(text)
     except ValueError:
         pass
-    raise ValueError("It should be rigid, hinged, decaying, or a correlation from 0 to 1")
+    raise ValueError(Text("It should be rigid, hinged, decaying, or a correlation from 0 to 1"))
 
 
 def read_terrain(value: Any) -> str:
     if (text := str(value).strip().upper()) not in ("A", "B", "C", "D"):
-        raise ValueError("It should be A, B, C or D")
+        raise ValueError(Text("It should be A, B, C or D"))
     return text
 
 
@@ -35,7 +36,7 @@ def _day(value: Any) -> str:
     try:
         return datetime.datetime.fromisoformat(str(value).strip()).date().isoformat()
     except ValueError:
-        raise ValueError("Write a day such as 2018-08-22") from None
+        raise ValueError(Text("Write a day such as 2018-08-22")) from None
 
 
 Day = Annotated[str, BeforeValidator(_day)]

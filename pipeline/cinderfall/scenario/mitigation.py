@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import Section
 from cinderfall.scenario.inputs import LayerInput
+from cinderfall_layers.language.text import Text
 
 _NUMBER = r"(\d+|\d{1,3}(,\d{3})+)(\.\d*)?|\.\d+"
 
@@ -17,7 +18,7 @@ def _amount_or_share(value: Any) -> float | str:
     digits = text.removesuffix("%").rstrip()
     number = float(digits.replace(",", "")) if re.fullmatch(_NUMBER, digits) else 0.0
     if number <= 0 or (text.endswith("%") and number > 100):
-        raise ValueError("Give a positive number such as 200, or a percentage up to 100 such as 1%")
+        raise ValueError(Text("Give a positive number such as 200, or a percentage up to 100 such as 1%"))
     return digits.replace(",", "") + "%" if text.endswith("%") else number
 
 

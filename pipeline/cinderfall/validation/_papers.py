@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cinderfall._data import packaged_table
-from cinderfall._errors import InputError
 from cinderfall.fragility import convert_wind, curve, house_failure, rafter_mechanisms
 from cinderfall.reliability import FormResult, crossing_rate, first_passage, series
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 # Half of the last printed digit, and 0.00001 more for where the authors' optimiser stopped: one converged
 # scale is 26.548504 against a printed 26.548.
@@ -35,12 +36,16 @@ def _ash() -> Iterator[_Value]:
         fit = curve("ash", row.facility_type).fit_gev()
         for name, value in (("shape", row.shape), ("scale", row.scale_mm), ("location", row.location_mm)):
             yield _Value(
-                "GEV parameters", f"{row.facility_type} {name}", value, getattr(fit, name), _GEV_TOLERANCE
+                Text("GEV parameters"),
+                f"{row.facility_type} {name}",
+                value,
+                getattr(fit, name),
+                _GEV_TOLERANCE,
             )
     for row in _printed("ash_quoted").itertuples():
         computed = float(curve("ash", row.facility_type).fit_gev()(row.thickness_mm))
         yield _Value(
-            "quoted probabilities",
+            Text("quoted probabilities"),
             f"{row.facility_type} at {row.thickness_mm} mm",
             row.p_fail,
             computed,
@@ -64,14 +69,14 @@ def _rafter() -> Iterator[_Value]:
     frames = series(_paper_frame(cells["mean_snow_mm"].to_numpy(), cells["snow_cov"].to_numpy()))
     for row, computed in zip(cells.itertuples(), frames.p_fail, strict=True):
         case = f"{row.mean_snow_mm} mm, c.o.v. {row.snow_cov}"
-        yield _Value("frame probabilities", case, row.p_fail, computed, 0.01 * row.p_fail)
+        yield _Value(Text("frame probabilities"), case, row.p_fail, computed, 0.01 * row.p_fail)
 
 
 def _house() -> Iterator[_Value]:
     beta = series(_paper_frame(200.0, 0.1)).beta
     for name, printed in _printed("house_failure").to_numpy():
         computed = house_failure(beta, _PAPER_FRAMES, name if name.isalpha() else float(name))
-        yield _Value("house probabilities", f"connection {name}", printed, computed, 0.0003)
+        yield _Value(Text("house probabilities"), f"connection {name}", printed, computed, 0.0003)
 
 
 def _wind() -> Iterator[_Value]:
@@ -81,13 +86,17 @@ def _wind() -> Iterator[_Value]:
         for minutes, printed in ((5, row.p_5min), (10, row.p_10min)):
             computed = first_passage(2, rate, minutes, bandwidth=row.k_used / np.sqrt(2 * np.pi))
             yield _Value(
-                "first passage", f"{row.record}, {row.height_m} m, {minutes} min", printed, computed, 1e-6
+                Text("first passage"),
+                f"{row.record}, {row.height_m} m, {minutes} min",
+                printed,
+                computed,
+                1e-6,
             )
     for row in _printed("wind_profile").itertuples():
         computed = convert_wind(
             row.mean_10m_ms, from_terrain=row.terrain, to_terrain=row.terrain, to_height_m=320
         )
-        yield _Value("mean speed at 320 m", row.record, row.mean_320m_ms, computed, 0.05)
+        yield _Value(Text("mean speed at 320 m"), row.record, row.mean_320m_ms, computed, 0.05)
 
 
 _TOPICS: dict[str, tuple[str, Callable[[], Iterator[_Value]]]] = {
@@ -106,7 +115,10 @@ def published_values(topics: str | Iterable[str] | None = None) -> pd.DataFrame:
     """
     chosen = list(dict.fromkeys([topics] if isinstance(topics, str) else topics or _TOPICS))
     if unknown := [topic for topic in chosen if topic not in _TOPICS]:
-        raise InputError(f"There is no topic {unknown[0]!r}.", f"Choose from {', '.join(_TOPICS)}.")
+        raise InputError(
+            Text("There is no topic {unknown!r}.", unknown=unknown[0]),
+            Text("Choose from {choices}.", choices=", ".join(_TOPICS)),
+        )
     rows = [(topic, _TOPICS[topic][0], *value) for topic in chosen for value in _TOPICS[topic][1]()]
     table = pd.DataFrame(rows, columns=["topic", "paper", *_Value._fields])
     table = table.astype({"published": float, "computed": float})

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio.transform import from_origin
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from tests.layers.hazards import files
 from tests.layers.hazards.files import at, write
@@ -84,7 +84,7 @@ def sample(request, tmp_path_factory):
             if len(data) % 8 == 0:
                 describe_hazard(source)
             return at(open_hazard(kind, source, **options), [127.05, 127.14, 129.005], [37.04, 37.15, 36.15])
-        except LayerError as error:
+        except InputError as error:
             assert error.cause and error.remedy
             return None
 
@@ -115,5 +115,5 @@ def test_a_truncated_netcdf4_file(tmp_path):
     whole = (path := files.netcdf(tmp_path / "a.nc", _AXES, _DEPOSIT)).read_bytes()
     for length in (4, 100, len(whole) // 2, len(whole) - 8):
         path.write_bytes(whole[:length])
-        with pytest.raises(LayerError):
+        with pytest.raises(InputError):
             open_hazard("ash", path)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from cinderfall_layers.errors import LayerError
-from cinderfall_layers.hazards import markup
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.hazards.formats import markup
 from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from tests.layers.hazards.files import ASH3D, OPENQUAKE, TEPHRA2, at, flt, grid_xml, netcdf, write, zipped
 
@@ -19,7 +19,7 @@ def test_grid_xml_nodes_are_cell_centres(tmp_path, namespace, encoding):
     lon, lat = [126.951, 127.051, 127.349, 127.351], [37.249, 37.149, 36.951, 37.0]
     np.testing.assert_allclose(at(open_hazard("pga", path), lon, lat), [0.10, 0.15, 0.21, NAN])
     np.testing.assert_allclose(at(open_hazard("pgv", path), lon, lat), [20, 30, 42, NAN])
-    with pytest.raises(LayerError, match="not ash"):
+    with pytest.raises(InputError, match="not ash"):
         open_hazard("ash", path, unit="mm")
 
 
@@ -40,13 +40,13 @@ def test_grid_xml_across_the_date_line(tmp_path, east):
     ],
 )
 def test_faulty_grid_xml(tmp_path, old, new, cause):
-    with pytest.raises(LayerError, match=cause):
+    with pytest.raises(InputError, match=cause):
         open_hazard("pga", write(tmp_path / "grid.xml", grid_xml().replace(old, new)))
 
 
 def test_the_size_limit_of_xml(tmp_path, monkeypatch):
     monkeypatch.setattr(markup, "MAX_XML_BYTES", 100)
-    with pytest.raises(LayerError, match="larger than the limit"):
+    with pytest.raises(InputError, match="larger than the limit"):
         open_hazard("pga", write(tmp_path / "grid.xml", grid_xml()))
 
 
@@ -61,13 +61,13 @@ def test_shakemap_rasters_are_logarithms(tmp_path):
         np.testing.assert_allclose(at(open_hazard("pga", source, unit=unit), *places), [0.2, NAN], 1e-6)
     np.testing.assert_allclose(at(open_hazard("pgv", archive), *places), [3, NAN], 1e-6)
     for other in (pgv[0], spread[0]):
-        with pytest.raises(LayerError, match=r"pga_mean\.flt"):
+        with pytest.raises(InputError, match=r"pga_mean\.flt"):
             open_hazard("pga", other, unit="g")
 
 
 def test_renamed_and_foreign_flt(tmp_path):
     renamed = flt(tmp_path / "포항.flt", [[np.log(0.2)]])[0]
-    with pytest.raises(LayerError, match="--pga-unit"):
+    with pytest.raises(InputError, match="--pga-unit"):
         open_hazard("pga", renamed)
     assert at(open_hazard("pga", renamed, unit="g"), 127, 37.2) == pytest.approx(0.2)
     for name, nodata in (("pga.flt", 999), ("pga_mean.flt", -9999)):
@@ -84,11 +84,11 @@ def test_ash3d_ascii(tmp_path, name):
 
 def test_other_ash3d_products_and_projected_runs(tmp_path):
     for name in ("CloudHeight_003.00hrs.dat", "DepositArrivalTime.dat"):
-        with pytest.raises(LayerError, match="does not hold the deposit"):
+        with pytest.raises(InputError, match="does not hold the deposit"):
             open_hazard("ash", write(tmp_path / name, ASH3D))
-    with pytest.raises(LayerError, match=r"ash\.crs"):
+    with pytest.raises(InputError, match=r"ash\.crs"):
         open_hazard("ash", write(tmp_path / "a.dat", ASH3D.replace("236.000", "236000")))
-    with pytest.raises(LayerError, match="holds ash"):
+    with pytest.raises(InputError, match="holds ash"):
         open_hazard("snow", write(tmp_path / "a.dat", ASH3D))
 
 
@@ -153,7 +153,7 @@ def test_old_fall3d_has_only_the_edges_of_its_grid(tmp_path):
     axes, load = TIME | {"y": (4, None), "x": (5, None)}, {"LOAD": (("time", "y", "x"), STEPS, None)}
     edges = {"XMIN": 500_000.0, "XMAX": 505_000.0, "YMIN": 4e6, "YMAX": 4_004_000.0}
     path = netcdf(tmp_path / "a.res.nc", axes, load, "NETCDF3_CLASSIC", **edges)
-    with pytest.raises(LayerError, match=r"ash\.crs"):
+    with pytest.raises(InputError, match=r"ash\.crs"):
         open_hazard("ash", path)
     found = at(open_hazard("ash", path, crs="52N"), [500_001, 504_999], [4_000_001, 4_003_999], 32652)
     np.testing.assert_allclose(found, np.array([40, 59]) * KPA)
@@ -168,11 +168,11 @@ def test_netcdf_axes_in_kilometres_and_uneven(tmp_path):
 
 def test_only_a_deposits_time_has_an_obvious_step(tmp_path):
     members = {"tephra_grn_load": (("ens", "lat", "lon"), STEPS, "kg/m2")}
-    with pytest.raises(LayerError, match=r"ens.*ash\.band"):
+    with pytest.raises(InputError, match=r"ens.*ash\.band"):
         open_hazard("ash", netcdf(tmp_path / "a.nc", {"ens": ([1, 2, 3], None)} | lon_lat(), members))
     weather = dict.fromkeys(("u10", "wind_speed"), (("time", "lat", "lon"), STEPS, "m s-1"))
     path = netcdf(tmp_path / "b.nc", TIME | lon_lat(), weather)
-    with pytest.raises(LayerError, match=r"wind\.band"):
+    with pytest.raises(InputError, match=r"wind\.band"):
         open_hazard("wind", path)
     assert at(open_hazard("wind", path, band=2), 127, 37) == 20
 
@@ -194,10 +194,10 @@ def test_openquake_maps(tmp_path, name):
 
 def test_openquake_files_that_need_a_choice_or_hold_no_map(tmp_path):
     two = write(tmp_path / "a.csv", OPENQUAKE.replace("SA(0.3)-0.1", "PGA-0.02"))
-    with pytest.raises(LayerError, match=r"PGA-0\.1, PGA-0\.02.*pga\.column"):
+    with pytest.raises(InputError, match=r"PGA-0\.1, PGA-0\.02.*pga\.column"):
         open_hazard("pga", two)
     assert at(open_hazard("pga", two, column="pga-0.02"), 127.06, 37.05) == pytest.approx(0.9)
-    with pytest.raises(LayerError, match="hazard curves"):
+    with pytest.raises(InputError, match="hazard curves"):
         open_hazard("pga", write(tmp_path / "b.csv", OPENQUAKE.replace("PGA-0.1", "poe-0.005")), unit="g")
-    with pytest.raises(LayerError, match="Nothing in the file"):
+    with pytest.raises(InputError, match="Nothing in the file"):
         open_hazard("pga", write(tmp_path / "c.csv", OPENQUAKE.replace("PGA-0.1", "SA(1.0)-0.1")), unit="g")

@@ -9,7 +9,7 @@ import pytest
 import rasterio
 from rasterio.transform import from_origin
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.sources import open_hazard
 from tests.layers.hazards.files import KOREA, at, grid_xml, write, zipped
 from tests.support import write_raster
@@ -80,7 +80,7 @@ def tiff(path):
 
 
 def refused(path):
-    with pytest.raises(LayerError):
+    with pytest.raises(InputError):
         at(open_hazard("pga", path, unit="g"), 5, 5, KOREA)
 
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from contourpy import contour_generator
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.names import unit_in
 from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from tests.layers.hazards.files import KOREA, at, geojson, write, zipped
@@ -76,7 +76,7 @@ def test_sites_that_are_the_buildings_themselves(tmp_path):
     ],
 )
 def test_tables_that_cannot_be_read_safely(tmp_path, text, cause):
-    with pytest.raises(LayerError, match=cause):
+    with pytest.raises(InputError, match=cause):
         open_hazard("ash", write(tmp_path / "a.csv", text))
 
 
@@ -118,11 +118,11 @@ def test_nested_isopachs_take_the_highest_in_any_order(tmp_path, as_lines):
 
 def test_zones_without_a_shape_or_a_value_are_reported(tmp_path):
     hazard = open_hazard("ash", saved(tmp_path / "a.gpkg", [*rings(2, 1), None], ash_mm=[5, NAN, 9]))
-    assert along(hazard, 0) == [5] and "2 rows" in hazard.warnings[0].en
+    assert along(hazard, 0) == [5] and "2 rows" in hazard.warnings[0]
 
 
 def test_a_name_that_a_shapefile_may_have_cut_gives_no_unit(tmp_path):
-    with pytest.raises(LayerError, match="--snow-unit"):
+    with pytest.raises(InputError, match="--snow-unit"):
         open_hazard("snow", saved(tmp_path / "a.shp", rings(1), snow_dep_m=[400]))
 
 
@@ -156,7 +156,7 @@ def test_an_isopach_that_ends_in_the_open_is_closed_with_a_warning(tmp_path):
     path = saved(tmp_path / "a.gpkg", [outer, shapely.LineString(inner.coords[20:-20])], ash_mm=[1, 50])
     hazard = open_hazard("ash", path)
     np.testing.assert_array_equal(along(hazard, 0, 0.95, 4), [50, 1, NAN])
-    assert "straight line" in hazard.warnings[-1].en
+    assert "straight line" in hazard.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -164,5 +164,5 @@ def test_an_isopach_that_ends_in_the_open_is_closed_with_a_warning(tmp_path):
 )
 def test_contours_of_another_quantity_are_refused(tmp_path, name, units):
     path = write(tmp_path / name, geojson([shapely.box(127, 37, 128, 38).boundary], value=[1], units=[units]))
-    with pytest.raises(LayerError, match=r"not (a unit of )?pga"):
+    with pytest.raises(InputError, match=r"not (a unit of )?pga"):
         open_hazard("pga", path)

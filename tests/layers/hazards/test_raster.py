@@ -12,7 +12,7 @@ from rasterio.transform import Affine, from_origin
 from rasterio.windows import Window
 from scipy.ndimage import map_coordinates
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards import grids
 from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from tests.layers.hazards.files import KOREA, at, write, zipped
@@ -108,7 +108,7 @@ def test_a_raster_far_larger_than_memory(tmp_path):
     tracemalloc.stop()
     np.testing.assert_array_equal(values, [10, 20, 30, np.nan])
     assert peak < 50e6
-    with pytest.raises(LayerError, match="from 1 to 3"):
+    with pytest.raises(InputError, match="from 1 to 3"):
         open_hazard("pga", tmp_path / "a.tif")
 
 
@@ -140,24 +140,24 @@ def test_bands_are_chosen_by_name_or_setting(tmp_path):
     named = bands(tmp_path / "a.tif", ["MMI", "PGV (cm/s)", "PGA (%g)", "PGA std"])
     assert [at(open_hazard(kind, named), 5, 5, KOREA) for kind in ("pga", "pgv")] == [0.03, 2]
     periods = bands(tmp_path / "b.tif", ["PGA 500 yr", "PGA 2400 yr"])
-    with pytest.raises(LayerError, match=r"2400.*pga\.band"):
+    with pytest.raises(InputError, match=r"2400.*pga\.band"):
         open_hazard("pga", periods)
     assert at(open_hazard("pga", periods, band=2), 5, 5, KOREA) == 2
-    with pytest.raises(LayerError, match="no band 3"):
+    with pytest.raises(InputError, match="no band 3"):
         open_hazard("pga", periods, band=3)
-    assert "first was read" in open_hazard("pga", bands(tmp_path / "c.tif", [""] * 2)).warnings[0].en
-    with pytest.raises(LayerError, match="colour picture"):
+    assert "first was read" in open_hazard("pga", bands(tmp_path / "c.tif", [""] * 2)).warnings[0]
+    with pytest.raises(InputError, match="colour picture"):
         open_hazard("pga", bands(tmp_path / "d.tif", [""] * 3, "uint8"), unit="gal")
 
 
 def test_a_unitless_raster_is_taken_as_g_only_when_it_can_be(tmp_path, either_way):
     cells = np.full((1000, 1000), 0.3, "float32")
     small = write_raster(tmp_path / "a.tif", cells, METRES)
-    assert "read as g" in open_hazard("pga", small).warnings[0].en
-    with pytest.raises(LayerError, match="--ash-unit"):
+    assert "read as g" in open_hazard("pga", small).warnings[0]
+    with pytest.raises(InputError, match="--ash-unit"):
         open_hazard("ash", small)
     cells[150, 150] = 2.1  # between the windows in which a large raster is surveyed
-    with pytest.raises(LayerError, match=r"to 2\.1\..*--pga-unit"):
+    with pytest.raises(InputError, match=r"to 2\.1\..*--pga-unit"):
         open_hazard("pga", write_raster(tmp_path / "b.tif", cells, METRES))
 
 
@@ -169,7 +169,7 @@ def test_a_unitless_raster_is_taken_as_g_only_when_it_can_be(tmp_path, either_wa
 def test_fill_values_without_a_tag_are_null_and_reported(tmp_path, fill, dtype):
     hazard = open_hazard("ash", row_of(tmp_path, [0, 12, fill, 20], dtype=dtype), unit="mm")
     np.testing.assert_array_equal(at(hazard, *ROW), [0, 12, np.nan, 20])
-    assert "no data" in hazard.warnings[0].en
+    assert "no data" in hazard.warnings[0]
 
 
 def test_a_real_999_is_kept_and_the_user_has_the_last_word(tmp_path):
@@ -180,9 +180,9 @@ def test_a_real_999_is_kept_and_the_user_has_the_last_word(tmp_path):
 
 def test_logarithms_are_never_read_as_values(tmp_path):
     path = row_of(tmp_path, np.log([0.1, 0.2, 0.4, 1.1]))
-    with pytest.raises(LayerError, match="--pga-unit"):
+    with pytest.raises(InputError, match="--pga-unit"):
         open_hazard("pga", path)
-    with pytest.raises(LayerError, match=r"ln\(g\)"):
+    with pytest.raises(InputError, match=r"ln\(g\)"):
         open_hazard("pga", path, unit="g")
     np.testing.assert_allclose(at(open_hazard("pga", path, unit="ln(g)"), *ROW), [0.1, 0.2, 0.4, 1.1], 1e-6)
 
@@ -192,7 +192,7 @@ def test_a_unit_that_contradicts_the_file_wins_with_a_warning(tmp_path):
     assert open_hazard("pga", path, unit="%g").warnings == ()
     hazard = open_hazard("pga", path, unit="gal")
     assert at(hazard, 5, 5, KOREA) == pytest.approx(30 / 980.665)
-    assert "by its own account" in hazard.warnings[0].en
+    assert "by its own account" in hazard.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -200,13 +200,13 @@ def test_a_unit_that_contradicts_the_file_wins_with_a_warning(tmp_path):
 )
 def test_another_quantity_is_not_read_as_pga(tmp_path, name):
     path = row_of(tmp_path, [0.5], name)
-    with pytest.raises(LayerError, match="not pga"):
+    with pytest.raises(InputError, match="not pga"):
         open_hazard("pga", path)
-    assert "name says otherwise" in open_hazard("pga", path, unit="g").warnings[0].en
+    assert "name says otherwise" in open_hazard("pga", path, unit="g").warnings[0]
 
 
 def test_a_velocity_is_not_pga_whatever_the_flag(tmp_path):
-    with pytest.raises(LayerError, match="cm/s, so they are not pga"):
+    with pytest.raises(InputError, match="cm/s, so they are not pga"):
         open_hazard("pga", row_of(tmp_path, [0.5], tag="cm/s"), unit="g")
 
 
@@ -232,10 +232,10 @@ def test_other_formats(tmp_path, driver, name):
 def test_a_raster_without_a_place_or_a_crs(tmp_path):
     with pytest.warns(rasterio.errors.NotGeoreferencedWarning):
         picture = write_raster(tmp_path / "a.tif", [[0.3]], None, None)
-    with pytest.raises(LayerError, match="where it lies"):
+    with pytest.raises(InputError, match="where it lies"):
         open_hazard("pga", picture, crs=4326)
     path = row_of(tmp_path, [0.3], crs=None)
-    with pytest.raises(LayerError, match=r"pga\.crs"):
+    with pytest.raises(InputError, match=r"pga\.crs"):
         open_hazard("pga", path)
     assert list(describe_hazard(path).readings["ash"].missing) == ["ash.unit", "ash.crs"]
 
@@ -246,7 +246,7 @@ def test_a_zipped_raster_stays_readable_and_leaves_nothing_behind(tmp_path, monk
     monkeypatch.setattr("tempfile.tempdir", str(scratch))
     files = row_of(tmp_path, [1] * 8, "500년.tif"), row_of(tmp_path, [2] * 8, "2400년.tif")
     path = zipped(tmp_path / "지도.zip", *files, write(tmp_path / "readme.txt", "hello"), folder="maps/")
-    with pytest.raises(LayerError, match=r"pga\.layer"):
+    with pytest.raises(InputError, match=r"pga\.layer"):
         open_hazard("pga", path)
     hazard = open_hazard("pga", path, layer="2400년")
     gc.collect()
@@ -273,20 +273,20 @@ def test_constants(kind, text, expected):
     [("0,300g", "comma"), ("0.3", "--pga-unit"), ("-1g", "negative"), ("3cm/s", "not a unit")],
 )
 def test_bad_constants(text, cause):
-    with pytest.raises(LayerError, match=cause):
+    with pytest.raises(InputError, match=cause):
         open_hazard("pga", text)
 
 
 @pytest.mark.parametrize(("name", "unit"), [("pga_ms2", "m/s2"), ("pga_gal", "gal"), ("PGA(%g)", "%g")])
 def test_weak_shaking_named_for_another_unit_is_not_presumed_to_be_g(tmp_path, name, unit):
     path = write_raster(tmp_path / f"{name}.tif", [[0.5, 1.5]], METRES)
-    with pytest.raises(LayerError, match=f"name suggests {unit}.*--pga-unit"):
+    with pytest.raises(InputError, match=f"name suggests {unit}.*--pga-unit"):
         open_hazard("pga", path)
 
 
 def test_plain_dat_grid_named_for_centimetres_is_not_ash3d(tmp_path):
     path = write(tmp_path / "ash_cm.dat", "ncols 1\nnrows 1\nxllcorner 127\nyllcorner 37\ncellsize 1\n7\n")
-    with pytest.raises(LayerError, match="name suggests cm"):
+    with pytest.raises(InputError, match="name suggests cm"):
         open_hazard("ash", path)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from tests.layers.hazards.files import at
 from tests.support import shared
@@ -51,7 +51,7 @@ def test_maxima_and_true_zeros(name, kind, unit, shape, greatest):
 
 
 def test_tephra2_needs_its_zone_and_returns_every_point():
-    with pytest.raises(LayerError, match=r"ash\.crs"):
+    with pytest.raises(InputError, match=r"ash\.crs"):
         real("ash", "tephra2_kelud.out")
     hazard = real("ash", "tephra2_kelud.out", crs="UTM 49S")
     assert at(hazard, 629452, 9119480, 32749) == pytest.approx(24.2475 * KPA)

@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from cinderfall_layers.errors import LayerError
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.registers import codes
 from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.products import detect_product
@@ -44,7 +44,7 @@ def test_numbered_products(name, last, numbers):
     row = numbered(last, numbers)
     assert understood(row) == (name, KNOWN, [])
     del row["a3"]
-    with pytest.raises(LayerError, match=r"buildings\.product"):
+    with pytest.raises(InputError, match=r"buildings\.product"):
         understood(row)
     assert understood(row, name=name.lower())[1] == understood(row, file=f"{name}_11_2024.zip")[1] == KNOWN
 
@@ -105,7 +105,7 @@ def test_scenario_maps_columns_and_codes():
         "structure": "timber",
         "floors": 2,
     }
-    with pytest.raises(LayerError, match="'straw', which is not known"):
+    with pytest.raises(InputError, match="'straw', which is not known"):
         understood(row, own_codes={"structure": {"W": "straw"}})
 
 
@@ -151,7 +151,7 @@ def test_cut_name_yields_to_a_whole_one_and_is_not_guessed_at():
 
 def test_product_with_added_columns_is_not_taken_for_a_wider_one():
     row = numbered(30, [1, 2, 19, 10, 8, 14, 16, 26, 13])
-    with pytest.raises(LayerError, match="named as AL_D010, but has as many columns as AL_D196"):
+    with pytest.raises(InputError, match="named as AL_D010, but has as many columns as AL_D196"):
         understood(row, file="AL_D010_11_20270101.shp")
     assert understood(row, file="AL_D010_11_20270101.shp", name="AL_D010")[1] == KNOWN
 

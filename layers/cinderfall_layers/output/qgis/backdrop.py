@@ -8,7 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from cinderfall_layers.hazards.base import Hazard
-from cinderfall_layers.output.legend import Theme
+from cinderfall_layers.output.legends.legend import Theme
 from cinderfall_layers.output.qgis.markup import add
 from cinderfall_layers.output.qgis.view import Box
 

@@ -4,10 +4,10 @@ import math
 from xml.etree.ElementTree import Element
 
 from cinderfall_layers.output.layer import Layer
-from cinderfall_layers.output.legend import Shade, Theme, heading
+from cinderfall_layers.output.legends.legend import Shade, Theme, heading
+from cinderfall_layers.output.legends.themes import subject
 from cinderfall_layers.output.qgis.markup import add, field, literal
 from cinderfall_layers.output.qgis.symbols import Form, add_symbol, rgba
-from cinderfall_layers.output.themes import subject
 
 TIME_COLUMN = "arrival_time"
 # The text, and its distance from the middle of the shape. 서울특별시 강남구 역삼1동 is labelled 역삼1동.

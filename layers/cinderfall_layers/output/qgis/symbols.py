@@ -3,7 +3,7 @@
 from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
-from cinderfall_layers.output.legend import Shade
+from cinderfall_layers.output.legends.legend import Shade
 from cinderfall_layers.output.qgis.markup import add, add_options
 
 Form = Literal["footprint", "site", "area", "point", "line", "boundary"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cinderfall_layers.output.layer import Layer
-from cinderfall_layers.output.themes import subject
+from cinderfall_layers.output.legends.themes import subject
 
 _SAMPLE = 20_000
 _NEAR_M = 3_000.0

@@ -10,7 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from cinderfall_layers.output.report.words import printable
+from cinderfall_layers.language.words import printable
 
 _FONT = Path(__file__).parents[1] / "fonts" / "NanumBarunGothic.ttf"
 _HANGUL = re.compile("[\u1100-\u11ff\u3130-\u318f\uac00-\ud7a3]")

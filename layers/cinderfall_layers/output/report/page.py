@@ -6,14 +6,14 @@ from typing import Any
 
 from markupsafe import Markup
 
+from cinderfall_layers.output.legends.themes import layer_title
 from cinderfall_layers.output.report.answer import cautions, scope, statements
-from cinderfall_layers.output.report.maps import Atlas, around, main_subject
+from cinderfall_layers.output.report.drawing.maps import Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.sections import Outline, pixel_note
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table, cell_text
-from cinderfall_layers.output.themes import layer_title
 
 _NOTEBOOK_ROWS = 5
 
@@ -26,7 +26,7 @@ def _table(study: Study, table: Table, most: int | None = None) -> Markup:
         # A summing line's label runs across the empty cells before its first number.
         span = next((k for k, (_, text) in enumerate(cells) if text), len(cells)) if line.label else 0
         rows.append((line, span, cells[span:]))
-    return render("table.html", table=table, fields=fields, rows=rows, unknown=study.words("common.unknown"))
+    return render("table.html", table=table, fields=fields, rows=rows, unknown=study.words("unknown"))
 
 
 def _opening(study: Study) -> dict[str, Any]:
@@ -72,7 +72,7 @@ def notebook_html(study: Study) -> str:
         "notebook.html",
         **_opening(study),
         table=first and _table(study, first, _NOTEBOOK_ROWS),
-        warnings=[study.words.note(warning) for warning in study.bundle.warnings],
+        warnings=study.bundle.warnings,
         layers=[
             (name, layer_title(name).say(study.words.lang), len(layer.values))
             for name, layer in study.layers.items()

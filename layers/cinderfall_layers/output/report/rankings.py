@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cinderfall_layers.output.layer import Column
+from cinderfall_layers.output.report.labels import FIELDS, UNDER
 from cinderfall_layers.output.report.study import FEW_DISTRICTS, NUMBERED, Study
 from cinderfall_layers.output.report.table import Field, Kind, Line, Table
 
@@ -27,7 +28,7 @@ _AREA_COLUMNS = (
 def _field(study: Study, column: Column, values: pd.Series, printed: bool) -> Field:
     label, unit = column.label.say(study.words.lang), column.unit
     if unit == "currency":
-        unit = study.words.term(study.summary["costs"]["currency"])
+        unit = study.currency
     kind = _KINDS.get(column.unit, "amount")
     if not pd.api.types.is_numeric_dtype(values):
         kind = "text"
@@ -62,11 +63,11 @@ def _places(study: Study, title: str, rows: pd.DataFrame, fields: list[Field], r
     """Rows that can be found on the ground: with their rank, district, latitude and longitude."""
     words, rows = study.words, study.located(rows)
     fields = [
-        *[Field("rank", words("field.rank"), "number")] * ranked,
+        *[Field("rank", words(FIELDS["rank"]), "number")] * ranked,
         fields[0],
-        *[Field("district", words("field.district"), "text")] * ("district" in rows),
+        *[Field("district", words(FIELDS["district"]), "text")] * ("district" in rows),
         *fields[1:],
-        *(Field(key, words(f"field.{key}"), "degrees") for key in ("lat", "lon")),
+        *(Field(key, words(FIELDS[key]), "degrees") for key in ("lat", "lon")),
     ]
     return Table(title, fields, _records(study, rows, fields), most_printed=NUMBERED)
 
@@ -80,7 +81,7 @@ def _clusters(study: Study) -> Iterator[tuple[str, Table]]:
     values = study.layers["clusters"].values
     printed = _CLUSTER_COLUMNS if burning else ("n_buildings", "floor_area_m2")
     fields = _fields(study, "clusters", ("cluster_id", *printed), ("floor_area_m2", "ignition_rate"))
-    fields[0] = replace(fields[0], label=words("field.cluster_id"))
+    fields[0] = replace(fields[0], label=words(FIELDS["cluster_id"]))
     sums, buildings = _sums(values, fields), study.layers["buildings"].values
     alone = buildings["cluster_id"].isna().to_numpy()
     apart = {key: buildings[key][alone].sum() for key in sums if key in buildings} | {
@@ -91,8 +92,15 @@ def _clusters(study: Study) -> Iterator[tuple[str, Table]]:
         apart |= {key: part if known else None for key, part in study.fire["outside_clusters"].items()}
         if not known:
             apart["ignition_rate"] = None
-    table = _places(study, words("title.clusters" if burning else "title.largest_clusters"), rows, fields)
-    outside = Line(apart, words("table.resistive")) if alone.any() else None
+    table = _places(
+        study,
+        words("The worst clusters, by expected burnt floor area")
+        if burning
+        else words("The largest clusters"),
+        rows,
+        fields,
+    )
+    outside = Line(apart, words("Fire-resistive")) if alone.any() else None
     yield "clusters", replace(table, n_rows=len(values), sums=sums, apart=outside)
 
 
@@ -114,20 +122,35 @@ def _districts(study: Study) -> Iterator[tuple[str, Table]]:
         rows = rows.sort_values(found["ranked_by"], ascending=False, kind="stable")
         if len(rows) > FEW_DISTRICTS:
             rows = rows.assign(rank=range(1, len(rows) + 1))
-            fields.insert(0, Field("rank", words("field.rank"), "number"))
-    notes = [words("note.empty_districts", n=len(values) - len(rows))] * (len(rows) < len(values))
-    notes += [words("note.partly_covered")] * bool(found.get("n_partly_covered"))
-    notes += [words("note.fire_rank")] * study.knows("districts", "fire_rank")
+            fields.insert(0, Field("rank", words(FIELDS["rank"]), "number"))
+    notes = [
+        words(
+            "{n:count} {n:district holds|districts hold} nothing that was assessed and {n:is|are} not listed.",
+            n=len(values) - len(rows),
+        )
+    ] * (len(rows) < len(values))
+    notes += [
+        words(
+            "Where the building data covers only part of a district, its totals are for that part and it has "
+            "no fire rank."
+        )
+    ] * bool(found.get("n_partly_covered"))
+    notes += [
+        words(
+            "Fire rank runs from 1 to 5 (the worst) by buildings burnt per hectare in six hours, and compares "
+            "areas within this run only."
+        )
+    ] * study.knows("districts", "fire_rank")
     outside = found["outside"].get("n_buildings") or found["outside"].get("n_facilities")
     table = Table(
-        words("title.districts"),
+        words("Districts, the worst first"),
         fields,
         _records(study, rows[:_MOST_DISTRICTS], fields),
         " ".join(notes),
         FEW_DISTRICTS,
         len(rows),
         _sums(values, fields),
-        Line(found["outside"], words("table.outside")) if outside else None,
+        Line(found["outside"], words("Outside every district")) if outside else None,
     )
     yield "districts", table
 
@@ -137,8 +160,10 @@ def _grid(study: Study) -> Iterator[tuple[str, Table]]:
     if not (rows := study.worst("grid", found["ranked_by"] or "", MOST_LISTED)).empty:
         fields = _area_fields(study, "grid", "cell_id", _MOST_AREA_COLUMNS - 3)
         fields = [replace(f, printed=True) if f.key == found["ranked_by"] else f for f in fields]
-        table = _places(study, study.words("title.grid", **found), rows, fields)
-        label = study.words("field.district_at_centre")
+        table = _places(
+            study, study.words("The worst {cell_m:figure} m cells", cell_m=found["cell_m"]), rows, fields
+        )
+        label = study.words(FIELDS["district_at_centre"])
         fields = [replace(f, label=label) if f.key == "district" else f for f in table.fields]
         yield (
             "grid",
@@ -153,7 +178,7 @@ def _facilities(study: Study) -> Iterator[tuple[str, Table]]:
     for hazard in study.failures:
         if not (rows := study.worst("facilities", f"p_fail_{hazard}", MOST_LISTED)).empty:
             printed = ("facility_id", "facility_type", intensities[hazard], f"p_fail_{hazard}")
-            title = study.words("title.worst_facilities", under=study.words(f"under.{hazard}"))
+            title = study.words("Most likely to fail {under}", under=UNDER[hazard])
             table = _places(study, title, rows, _fields(study, "facilities", printed, ()))
             yield f"facilities_{hazard}", replace(table, most_printed=_MOST_FACILITIES_PRINTED)
 
@@ -164,7 +189,9 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
         values = study.layers["firebreaks"].values
         printed = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2", "remaining_burnt_m2")
         fields = _fields(study, "firebreaks", printed, None)
-        table = _places(study, words("title.firebreaks"), values[:MOST_LISTED], fields, ranked=False)
+        table = _places(
+            study, words("Firebreaks, in order of priority"), values[:MOST_LISTED], fields, ranked=False
+        )
         yield "firebreaks", replace(table, n_rows=len(values), sums=_sums(values, fields))
     elif best := study.fire.get("best_retrofits"):
         gains = study.layers["buildings"].values["retrofit_gain_m2"]
@@ -177,7 +204,13 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
         )
         yield (
             "retrofits",
-            replace(_places(study, words("title.retrofits"), rows, fields), note=words("note.retrofits")),
+            replace(
+                _places(study, words("Single buildings whose fireproofing would save most"), rows, fields),
+                note=words(
+                    "The gain is the fall in expected burnt floor area if that building alone is fireproofed. Gains "
+                    "do not add up: the command “cinderfall mitigate” chooses a set for a budget."
+                ),
+            ),
         )
 
 

@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 import shapely
 
-from cinderfall_layers.output.report import graphs
-from cinderfall_layers.output.report.maps import FULL, HALF, Atlas, Map, around, main_subject
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.output.report.drawing import graphs
+from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map, around, main_subject
+from cinderfall_layers.output.report.labels import SECTIONS
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table
 
@@ -33,7 +35,15 @@ Blocks = Iterator[Block]
 
 def pixel_note(study: Study, maps: Iterable[Map]) -> str:
     sizes = [drawn.pixel_m for drawn in maps if drawn.pixel_m]
-    return study.words("map.pixels", size=max(sizes)) if sizes else ""
+    return (
+        study.words(
+            "There are too many to draw one by one: each {size:about} m square shows the average of what "
+            "stands in it, or the class of one of them.",
+            size=max(sizes),
+        )
+        if sizes
+        else ""
+    )
 
 
 class Outline:
@@ -55,11 +65,11 @@ class Outline:
             "assumptions": self._assumptions(),
             "provenance": self._provenance(),
         }
-        sections = (Section(name, self.words(f"section.{name}"), list(part)) for name, part in parts.items())
+        sections = (Section(name, self.words(SECTIONS[name]), list(part)) for name, part in parts.items())
         return [section for section in sections if section.blocks]
 
-    def _text(self, key: str, **values: Any) -> Block:
-        return Block("text", self.words(f"text.{key}", **values))
+    def _text(self, text: Text) -> Block:
+        return Block("text", self.words(text))
 
     def _tables(self, *names: str) -> Blocks:
         return (Block("table", self.tables[name]) for name in names if name in self.tables)
@@ -80,20 +90,26 @@ class Outline:
     def _plan(self) -> Blocks:
         if "firebreaks" not in self.tables:
             return
-        yield self._text("plan", **self.study.summary["mitigation"])
+        plan = self.study.summary["mitigation"]
+        yield self._text(
+            Text(
+                "A firebreak is a set of buildings that, once fire-resistive, splits a cluster. Its buildings "
+                "work only together, so finish one firebreak before starting the next. Whatever is done, about "
+                "{unavoidable_m2:about} m² is expected to burn in the buildings where fires start.",
+                unavoidable_m2=plan["unavoidable_m2"],
+            )
+        )
         yield from self._tables("plan")
-        pair = ("p_burn_before", "before"), ("p_burn", "after")
+        pair = (
+            ("p_burn_before", Text("Chance of burning, before")),
+            ("p_burn", Text("Chance of burning, after")),
+        )
         yield from self._shown(
             [
                 self.atlas.draw(
-                    "buildings",
-                    column,
-                    title=self.words(f"map.{when}"),
-                    width=HALF,
-                    tallest=330,
-                    numbered=False,
+                    "buildings", column, title=self.words(title), width=HALF, tallest=330, numbered=False
                 )
-                for column, when in pair
+                for column, title in pair
             ]
         )
         yield from self._tables("firebreaks")
@@ -103,40 +119,81 @@ class Outline:
         study = self.study
         if "fire" not in study.summary:
             return
-        yield self._text("clusters" if "clusters" in self.tables else "no_clusters", **study.summary["fire"])
+        fire = study.summary["fire"]
+        yield self._text(
+            Text(
+                "A cluster is a group of buildings close enough to set one another alight, or a building that "
+                "burns alone. A fire anywhere in it is taken to burn all of it. There {n_clusters:is|are} "
+                "{n_clusters:count} here, and the largest has {largest_cluster:count} "
+                "{largest_cluster:building|buildings}. Fire-resistive buildings belong to no cluster.",
+                n_clusters=fire["n_clusters"],
+                largest_cluster=fire["largest_cluster"],
+            )
+            if "clusters" in self.tables
+            else Text(
+                "Every building is fire-resistive, so there are no clusters: fire does not pass from one building "
+                "to another."
+            )
+        )
         if not study.fire:
-            yield self._text("no_shaking")
+            yield self._text(Text("No ground shaking was given, so the chance of fire was not estimated."))
         yield from self._tables("clusters")
         if len(study.worst_clusters):
             row = study.layers["clusters"].values.index.get_indexer(study.worst_clusters.index[:1])
             view = around(*shapely.get_coordinates(study.shapes("clusters", row)).T)
-            title = self.words("map.close_up")
+            title = self.words("Around the worst cluster: what the buildings are made of")
             drawn = self.atlas.draw(
                 "buildings", "fire_class", title=title, view=view, tallest=400, numbered=True, outlined=True
             )
-            yield from self._shown([drawn], self.words("map.close_up_note"))
+            yield from self._shown(
+                [drawn],
+                self.words(
+                    "Numbers are those of the table of clusters. The outline may also enclose buildings that are not "
+                    "in the cluster."
+                ),
+            )
         yield from self._tables("retrofits")
 
     def _arrival(self) -> Blocks:
         if arrival := self.study.summary.get("fire", {}).get("arrival"):
             values = self.study.layers["arrival"].values
-            yield self._text("arrival", **arrival["origin"])
+            yield self._text(
+                Text(
+                    "The fire starts in building {building_id}, at latitude {lat:degrees}, longitude {lon:degrees}, "
+                    "and is not fought. The times depend on the wind that was assumed, and are a rough guide.",
+                    building_id=arrival["origin"]["building_id"],
+                    lat=arrival["origin"]["lat"],
+                    lon=arrival["origin"]["lon"],
+                )
+            )
             view = around(values["x"].to_numpy(), values["y"].to_numpy())
             yield from self._shown([self.atlas.draw("arrival", view=view, tallest=400)])
             yield from self._tables("arrival")
 
     def _areas(self) -> Blocks:
         summary = self.study.summary
-        names = [name for name in ("districts", "grid") if name in self.tables and summary[name]["ranked_by"]]
-        names = [name for name in names if self.tables[name].n_rows > 1]  # one area makes no map
+        rankings = {"districts": summary.get("districts"), "grid": summary.get("grid")}
+        names = {
+            name: ranking["ranked_by"]
+            for name, ranking in rankings.items()
+            if ranking
+            and ranking["ranked_by"]
+            and name in self.tables
+            and self.tables[name].n_rows > 1  # one makes no map
+        }
         width, tallest = (FULL, 400) if len(names) == 1 else (HALF, 330)
         maps = []
-        for name in names:
-            column = summary[name]["ranked_by"]
-            measure = self.study.column(name, column).label.say(self.words.lang)
-            title = self.words(f"map.by_{name}", measure=measure)
+        for name, column in names.items():
+            measure = self.study.column(name, column).label
+            title = (
+                self.words("{measure}, by cell", measure=measure)
+                if name == "grid"
+                else self.words("{measure}, by district", measure=measure)
+            )
             maps.append(self.atlas.draw(name, column, title=title, width=width, tallest=tallest))
-        yield from self._shown(maps, self.words("map.areas_note"))
+        yield from self._shown(
+            maps, self.words("These are totals, so an area with more or larger buildings tends to be darker.")
+        )
         yield from self._tables("districts", "grid")
 
     def _damage(self) -> Blocks:
@@ -151,35 +208,79 @@ class Outline:
 
     def _estimates(self) -> Blocks:
         if "estimates" in self.tables:
-            yield self._text("estimates")
+            yield self._text(
+                Text(
+                    "All three start from the same ignitions. They differ in how far each fire is allowed to run."
+                )
+            )
             yield from self._tables("estimates")
-            yield from map(self._text, ("estimates_differ", "estimates_screening"))
+            yield self._text(
+                Text(
+                    "The cluster method sets no time limit, so it is the upper estimate and the one this report leads "
+                    "with. The six-hour spread follows fire from building to building in the assumed wind and then "
+                    "stops; it falls below the cluster method where clusters are too large to burn through in that "
+                    "time. Hamada’s formula treats each cluster as an even town of equal buildings, and its fire runs "
+                    "faster, so it usually comes close to the cluster method."
+                )
+            )
+            yield self._text(
+                Text(
+                    "All three are for screening. None includes firefighting once a fire has taken hold, which would "
+                    "lower the loss, or flying embers, which could carry fire past a gap and raise it."
+                )
+            )
 
     def _uncertainty(self) -> Blocks:
         if "chance" in self.tables:
-            yield self._text("uncertainty")
+            yield self._text(
+                Text(
+                    "An expected loss is an average over many possible earthquakes of this strength. A real one could "
+                    "burn much less or much more. The tables below vary one thing at a time, for the cluster method. "
+                    "None of them covers error in the shaking map."
+                )
+            )
             if charts := list(graphs.exceedance_charts(self.study)):
-                yield Block("figures", charts, self.words("chart.exceedance_note"))
+                yield Block(
+                    "figures",
+                    charts,
+                    self.words(
+                        "Exceedance curves. Find a loss on the lower axis, and read off the chance that the earthquake "
+                        "burns at least that much."
+                    ),
+                )
             yield from self._tables("chance", "models", "class_range")
 
     def _curves(self) -> Blocks:
         charts = list(graphs.fragility_charts(self.study))
         if charts:
-            yield self._text("curves")
+            yield self._text(
+                Text(
+                    "A fragility curve gives the chance of failure at each strength of a hazard. The curves of the "
+                    "commonest types are shown."
+                )
+            )
         for first in range(0, len(charts), 2):
             yield Block("figures", charts[first : first + 2])
         if "damage_curves" in self.tables:
-            yield self._text("damage_curves")
+            yield self._text(
+                Text(
+                    "Shaking damage follows the curves that Hazus, the US loss model, gives in peak ground "
+                    "acceleration. Each building was matched to one by its structure, storeys and approval date."
+                )
+            )
             yield from self._tables("damage_curves")
 
     def _assumptions(self) -> Blocks:
         for name in ("warnings", "assumptions"):
             if table := self.tables.get(name):
                 yield Block("list", [row["remark"] for row in table.rows], table.title)
-        left_out = ["people", *["fire"] * bool(self.study.fire), "hazard", "combined"]
-        yield Block(
-            "list", [self.words(f"left_out.{name}") for name in left_out], self.words("title.left_out")
-        )
+        left_out = [
+            Text("Casualties, contents, lifelines and loss of business."),
+            *[Text("Firefighting once a fire has taken hold, and flying embers.")] * bool(self.study.fire),
+            Text("How likely the hazard is. The results say what follows if it happens."),
+            Text("Hazards acting together. Each is assessed on its own, so their losses do not add up."),
+        ]
+        yield Block("list", list(map(self.words, left_out)), self.words("Not included"))
         yield from self._tables("classes", "rows", "issues")
 
     def _provenance(self) -> Blocks:
@@ -187,5 +288,14 @@ class Outline:
         libraries = ", ".join(f"{name} {info[f'{name}_version']}" for name in _LIBRARIES)
         crs = self.study.bundle.ground_crs
         system = ":".join(code) if (code := crs.to_authority(min_confidence=100)) else crs.name
-        yield self._text("provenance", version=info["cinderfall_version"], libraries=libraries, crs=system)
+        yield self._text(
+            Text(
+                "Computed by Cinderfall {version} ({libraries}), with distances measured in {crs}. Every setting "
+                "is listed in summary.xlsx and in the run_info table of risk.gpkg. The same files and settings "
+                "give the same numbers.",
+                version=info["cinderfall_version"],
+                libraries=libraries,
+                crs=system,
+            )
+        )
         yield from self._tables("hazards", "inputs")

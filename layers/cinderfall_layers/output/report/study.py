@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from cinderfall_layers.crs import WGS84, transform_shapes, transform_xy
+from cinderfall_layers.language.words import Words
 from cinderfall_layers.output.layer import Bundle, Column
-from cinderfall_layers.output.report.words import Words
+from cinderfall_layers.output.summary import Amount, Failures, FireSummary, HazardRange, Rows, Summary
+from cinderfall_layers.vector.crs import WGS84, transform_shapes, transform_xy
 
 NUMBERED = 10
 """How many clusters or firebreaks are numbered on maps and listed in the report."""
@@ -21,23 +22,49 @@ FEW_DISTRICTS = 30
 class Study:
     """A bundle, a language, and what is worth working out only once."""
 
-    def __init__(self, bundle: Bundle, lang: str | None = None) -> None:
+    def __init__(self, bundle: Bundle[Summary], lang: str | None = None) -> None:
         self.bundle, self.words = bundle, Words(lang or bundle.lang)
         self.summary, self.layers = bundle.summary, bundle.layers
 
     @property
     def title(self) -> str:
-        return self.summary.get("title") or self.words("page.untitled")
+        return self.summary.get("title") or self.words("Regional risk assessment")
 
     @property
-    def fire(self) -> Mapping[str, Any]:
+    def fire(self) -> FireSummary:
         """The summary's fire section if burning was assessed, else nothing."""
         fire = self.summary.get("fire", {})
         return fire if "expected_burnt_m2" in fire else {}
 
     @property
-    def failures(self) -> Mapping[str, Any]:
-        return self.summary.get("facilities", {}).get("failures", {})
+    def failures(self) -> Mapping[str, Failures]:
+        return self.summary["facilities"]["failures"] if "facilities" in self.summary else {}
+
+    @property
+    def rows(self) -> Mapping[str, Rows]:
+        """How many rows were read and used, for each of buildings and facilities that the run has."""
+        both = {"buildings": self.summary.get("buildings"), "facilities": self.summary.get("facilities")}
+        return {layer: rows for layer, rows in both.items() if rows}
+
+    def ranges(self, kind: str) -> Mapping[str, HazardRange]:
+        """A hazard's intensities at each of buildings and facilities that it acts on."""
+        if (entry := self.summary.get("hazards", {}).get(kind)) is None:
+            return {}
+        both = {"buildings": entry.get("buildings"), "facilities": entry.get("facilities")}
+        return {layer: found for layer, found in both.items() if found}
+
+    @property
+    def losses(self) -> Mapping[str, Amount]:
+        """In money, by their keys in the summary."""
+        return {
+            key: cast(Amount, loss)
+            for key, loss in self.summary.get("costs", {}).items()
+            if key != "currency"
+        }
+
+    @property
+    def currency(self) -> str:
+        return self.words.term(self.summary.get("costs", {}).get("currency", ""))
 
     @cached_property
     def run_info(self) -> dict[str, str]:
@@ -103,5 +130,5 @@ class Study:
         district, point = tree.query(self.districts["shape"].to_numpy(), "intersects")
         smallest = np.full(len(rows), len(self.districts))
         np.minimum.at(smallest, point, district)
-        names = np.array([*self.districts["name"], self.words("table.no_district")], dtype=object)
+        names = np.array([*self.districts["name"], self.words("(none)")], dtype=object)
         return rows.assign(district=names[smallest])

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cinderfall_layers.output.report.words import Words
+from cinderfall_layers.language.words import Words
 
 Kind = Literal["text", "code", "number", "count", "amount", "figure", "chance", "share", "money", "degrees"]
 """``code`` is text to be copied as it is; ``number`` is a rank or an id; ``amount`` is an estimate."""
@@ -62,13 +62,13 @@ class Table:
         if (left := self.n_rows - len(lines)) > 0:
             listed = pd.DataFrame(self.rows[:most], columns=list(self.sums)).sum()
             rest = {key: max(total - listed[key], 0) for key, total in self.sums.items()}
-            lines.append(Line(rest, words("table.others", n=left)))
+            lines.append(Line(rest, words("{n:count} {n:other|others}", n=left)))
         totals = dict(self.sums)
         if self.apart:
             lines.append(self.apart)
             parts = pd.DataFrame([self.sums, self.apart.cells], columns=list(self.sums), dtype=float)
             totals = parts.sum(min_count=1).to_dict()
-        return [*lines, Line(totals, words("table.total"), total=True)]
+        return [*lines, Line(totals, words("Total"), total=True)]
 
 
 def cell_text(words: Words, column: Field, line: Line) -> str:

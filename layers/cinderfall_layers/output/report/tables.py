@@ -2,44 +2,50 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
-from cinderfall_layers.output.report.answer import EXPOSURE, HAZARD_UNITS
+from cinderfall_layers.output.report.answer import HAZARD_UNITS
+from cinderfall_layers.output.report.labels import CAUSES, FIELDS, HAZARDS, HAZUS, MODELS, ROWS, TITLES
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
+from cinderfall_layers.output.summary import Amount
 
+_PERCENTILES: tuple[Literal["median", "p90", "p99"], ...] = ("median", "p90", "p99")
 Named = Iterator[tuple[str, Table]]
 _BURNT: dict[str, Kind] = {"expected_burnt_buildings": "amount", "expected_burnt_m2": "amount"}
-_DAMAGE_STATES = ("slight", "moderate", "extensive", "complete", "collapse")
-_ESTIMATES = {
-    "cluster": ("expected_burnt_buildings", "expected_burnt_m2"),
-    "six_hours": ("expected_burnt_6h", "expected_burnt_6h_m2"),
-    "hamada": ("expected_burnt_hamada", "expected_burnt_hamada_m2"),
-}
 
 
 def _table(
     study: Study, name: str, rows: Sequence[Mapping[str, Any]], note: str = "", /, **kinds: Kind
 ) -> tuple[str, Table]:
-    """The title and the column labels are in the wording, under the table's name and the keys."""
-    fields = [Field(key, study.words(f"field.{key}"), kind) for key, kind in kinds.items()]
-    return name, Table(study.words(f"title.{name}"), fields, rows, note)
+    """The title and the column labels are in ``labels``, under the table's name and the keys."""
+    fields = [Field(key, study.words(FIELDS[key]), kind) for key, kind in kinds.items()]
+    return name, Table(study.words(TITLES[name]), fields, rows, note)
 
 
 def _plan(study: Study) -> Named:
     if plan := study.summary.get("mitigation"):
-        rows = [{"case": study.words(f"row.{when}"), **plan[when]} for when in ("before", "after")]
+        cases = {"before": plan["before"], "after": plan["after"]}
+        rows = [{"case": study.words(ROWS[when]), **totals} for when, totals in cases.items()]
         yield _table(study, "plan", rows, case="text", **_BURNT, n_clusters="count", largest_cluster="count")
 
 
 def _fire(study: Study) -> Named:
     words, fire = study.words, study.fire
     if fire.get("expected_burnt_m2") is not None:
-        rows = [
-            {"estimate": words(f"row.{name}"), "question": words(f"row.{name}_question")}
-            | {column: fire[key] for column, key in zip(_BURNT, keys, strict=True)}
-            for name, keys in _ESTIMATES.items()
+        estimates = {
+            "cluster": (fire["expected_burnt_buildings"], fire["expected_burnt_m2"]),
+            "six_hours": (fire["expected_burnt_6h"], fire["expected_burnt_6h_m2"]),
+            "hamada": (fire["expected_burnt_hamada"], fire["expected_burnt_hamada_m2"]),
+        }
+        rows: list[dict[str, Any]] = [
+            {
+                "estimate": words(ROWS[name]),
+                "question": words(ROWS[f"{name}_question"]),
+                **dict(zip(_BURNT, burnt, strict=True)),
+            }
+            for name, burnt in estimates.items()
         ]
         yield _table(study, "estimates", rows, estimate="text", question="text", **_BURNT)
     if arrival := fire.get("arrival"):
@@ -51,7 +57,7 @@ def _fire(study: Study) -> Named:
 def _model_name(study: Study, model: str) -> str:
     if published := re.fullmatch(r"([a-z-]+)-(\d{4})", model):
         return f"{published[1].title()} ({published[2]})"
-    return study.words.term(model, "models")
+    return study.words(MODELS[model])
 
 
 def _uncertainty(study: Study) -> Named:
@@ -59,15 +65,21 @@ def _uncertainty(study: Study) -> Named:
     if not found:
         return
     rows = [
-        {
-            "case": words(f"row.{key}"),
-            "burnt": found["burnt_buildings"][key],
-            "burnt_m2": found["burnt_m2"][key],
-        }
-        for key in ("median", "p90", "p99")
+        {"case": words(ROWS[key]), "burnt": found["burnt_buildings"][key], "burnt_m2": found["burnt_m2"][key]}
+        for key in _PERCENTILES
     ]
     yield _table(
-        study, "chance", rows, words("note.chance", **found), case="text", burnt="figure", burnt_m2="amount"
+        study,
+        "chance",
+        rows,
+        words(
+            "From {n_samples:count} simulated earthquakes. The chance of at least one fire is {p_any_fire:chance}.",
+            n_samples=found["n_samples"],
+            p_any_fire=found["p_any_fire"],
+        ),
+        case="text",
+        burnt="figure",
+        burnt_m2="amount",
     )
     models = sorted(found["ignition_models"]["models"], key=lambda m: (not m["chosen"], not m["comparable"]))
     rows = [
@@ -75,11 +87,7 @@ def _uncertainty(study: Study) -> Named:
             **model,
             "model": _model_name(study, model["model"]),
             "use": words(
-                "row.chosen"
-                if model["chosen"]
-                else "row.comparable"
-                if model["comparable"]
-                else "row.doubtful"
+                ROWS["chosen" if model["chosen"] else "comparable" if model["comparable"] else "doubtful"]
             ),
         }
         for model in models
@@ -88,29 +96,63 @@ def _uncertainty(study: Study) -> Named:
         study,
         "models",
         rows,
-        words("note.models"),
+        words(
+            "The first page quotes the range of the comparable models. The others were printed with a "
+            "doubtful unit, or count timber buildings only."
+        ),
         model="text",
         use="text",
         expected_ignitions="amount",
         **_BURNT,
     )
     if (classes := found.get("assumed_classes")) and classes["n_assumed"]:
-        cases = {"best": classes["best"], "as_assumed": study.fire, "worst": classes["worst"]}
-        rows = [{**totals, "case": words(f"row.{case}")} for case, totals in cases.items()]
-        yield _table(study, "class_range", rows, words("note.class_range", **classes), case="text", **_BURNT)
+        cases: dict[str, Mapping[str, object]] = {
+            "best": classes["best"],
+            "as_assumed": study.fire,
+            "worst": classes["worst"],
+        }
+        rows = [{**totals, "case": words(ROWS[case])} for case, totals in cases.items()]
+        yield _table(
+            study,
+            "class_range",
+            rows,
+            words(
+                "This concerns {n_assumed:count} {n_assumed:building|buildings}.",
+                n_assumed=classes["n_assumed"],
+            ),
+            case="text",
+            **_BURNT,
+        )
 
 
 def _damage(study: Study) -> Named:
     words, summary = study.words, study.summary
-    counted = [(state, summary.get("damage"), f"expected_{state}") for state in _DAMAGE_STATES]
-    rows = [
-        {"damage": words(f"row.{name}"), "expected_buildings": found[key]}
-        | {"share": found[key] and found[key] / (summary["buildings"]["analysed"] - found["n_no_hazard"])}
-        | {"n_unknown": found["n_no_hazard"]}
-        for name, found, key in [*counted, ("roofs", summary.get("roofs"), "expected_collapses")]
-        if found
+    counted: list[tuple[str, Amount, int]] = []
+    if damage := summary.get("damage"):
+        states = {
+            "slight": damage["expected_slight"],
+            "moderate": damage["expected_moderate"],
+            "extensive": damage["expected_extensive"],
+            "complete": damage["expected_complete"],
+            "collapse": damage["expected_collapse"],
+        }
+        counted += [(state, expected, damage["n_no_hazard"]) for state, expected in states.items()]
+    if roofs := summary.get("roofs"):
+        counted.append(("roofs", roofs["expected_collapses"], roofs["n_no_hazard"]))
+    rows: list[dict[str, Any]] = [
+        {
+            "damage": words(ROWS[name]),
+            "expected_buildings": expected,
+            "n_unknown": n_unknown,
+            "share": expected and expected / (summary["buildings"]["analysed"] - n_unknown),
+        }
+        for name, expected, n_unknown in counted
     ]
-    note = words("note.damage") if "damage" in summary else ""
+    note = (
+        words("Each level of shaking damage includes those below it in the table.")
+        if "damage" in summary
+        else ""
+    )
     yield _table(
         study,
         "damage",
@@ -122,7 +164,7 @@ def _damage(study: Study) -> Named:
         n_unknown="count",
     )
     rows = [
-        {**found, "hazard": words(f"hazard.{hazard}"), "not_assessed": found["n_unknown"]}
+        {**found, "hazard": words(HAZARDS[hazard]), "not_assessed": found["n_unknown"]}
         | {"share": found["expected"] and found["expected"] / found["n_assessed"]}
         for hazard, found in study.failures.items()
     ]
@@ -132,44 +174,60 @@ def _damage(study: Study) -> Named:
         "share": "share",
         "not_assessed": "count",
     }
-    yield _table(study, "failures", rows, words("note.failures"), hazard="text", **kinds)
-    costs = dict(summary.get("costs", {}))
-    currency = words.term(costs.pop("currency", ""))
+    yield _table(
+        study,
+        "failures",
+        rows,
+        words(
+            "A facility is not assessed if its type has no model for the hazard, or the hazard map has no "
+            "value there."
+        ),
+        hazard="text",
+        **kinds,
+    )
     rows = [
-        {"cause": words(f"cause.{name}"), "loss": loss, "currency": currency} for name, loss in costs.items()
+        {"cause": words(CAUSES[name]), "loss": loss, "currency": study.currency}
+        for name, loss in study.losses.items()
     ]
-    yield _table(study, "costs", rows, words("note.costs"), cause="text", loss="money", currency="text")
+    yield _table(
+        study,
+        "costs",
+        rows,
+        words(
+            "From the unit costs in the settings. A building can be both shaken and burnt, and the hazards "
+            "are separate events, so do not add these up."
+        ),
+        cause="text",
+        loss="money",
+        currency="text",
+    )
 
 
 def _stock(study: Study) -> Named:
     words, summary = study.words, study.summary
     groups = {
         "fire_class": summary.get("fire", {}).get("classes"),
-        "roof_class": summary.get("roofs", {}).get("classes"),
+        "roof_class": summary["roofs"]["classes"] if "roofs" in summary else None,
     }
     rows = [
         {
-            "attribute": words(f"row.{group}"),
+            "attribute": words(ROWS[group]),
             "name": words.term(name),
             "n_buildings": n,
-            "share": n / sum(counts.values()),
+            "share": n / summary["buildings"]["analysed"],
         }
         for group, counts in groups.items()
         for name, n in (counts or {}).items()
     ]
     yield _table(study, "classes", rows, attribute="text", name="text", n_buildings="count", share="share")
     rows = []
-    for curve, n in sorted(summary.get("damage", {}).get("curves", {}).items(), key=lambda item: -item[1]):
+    curves = summary["damage"]["curves"] if "damage" in summary else {}
+    for curve, n in sorted(curves.items(), key=lambda item: -item[1]):
         kind, level = curve.split("-")
         frame, height = (kind[:-1], kind[-1]) if kind[-1] in "LMH" else (kind, "")
-        structure = ", ".join(words.term(part, "hazus") for part in (frame, height) if part)
+        structure = ", ".join(words(HAZUS[part]) for part in (frame, height) if part)
         rows.append(
-            {
-                "curve": kind,
-                "structure": structure,
-                "code_level": words.term(level, "hazus"),
-                "n_buildings": n,
-            }
+            {"curve": kind, "structure": structure, "code_level": words(HAZUS[level]), "n_buildings": n}
         )
     yield _table(
         study, "damage_curves", rows, curve="code", structure="text", code_level="text", n_buildings="count"
@@ -179,24 +237,24 @@ def _stock(study: Study) -> Named:
 def _inputs(study: Study) -> Named:
     words, summary = study.words, study.summary
     rows = [
-        {"hazard": f"{words(f'hazard.{kind}')} ({HAZARD_UNITS[kind]})", "source": entry["source"]}
-        | {"layer": words.term(layer), "n_unknown": entry[layer]["n_no_hazard"], **entry[layer]}
+        {"hazard": f"{words(HAZARDS[kind])} ({HAZARD_UNITS[kind]})", "source": entry["source"]}
+        | {"layer": words.term(layer), "n_unknown": found["n_no_hazard"], **found}
         for kind, entry in summary.get("hazards", {}).items()
-        for layer in EXPOSURE
-        if layer in entry
+        for layer, found in study.ranges(kind).items()
     ]
     sizes: dict[str, Kind] = {"min": "figure", "median": "figure", "max": "figure", "n_unknown": "count"}
     yield _table(study, "hazards", rows, hazard="text", source="text", layer="text", **sizes)
-    rows = [{**summary[layer], "layer": words.term(layer)} for layer in EXPOSURE if layer in study.layers]
-    note = words("note.demolished", n=n) if (n := summary.get("buildings", {}).get("demolished")) else ""
+    rows = [{**counts, "layer": words.term(layer)} for layer, counts in study.rows.items()]
+    n = summary["what_if"]["n_demolished"] if "what_if" in summary else 0
+    note = words("The rows left out include {n:count} demolished in the what-if.", n=n) if n else ""
     yield _table(
         study, "rows", rows, note, layer="text", input_rows="count", analysed="count", left_out="count"
     )
     rows = [
         {
             "layer": words.term(layer),
-            "issue": words.note(problem.issue),
-            "action": words.note(problem.action),
+            "issue": words(problem.issue),
+            "action": words(problem.action),
             "n_rows": n,
         }
         for (layer, problem), n in sorted(
@@ -204,7 +262,14 @@ def _inputs(study: Study) -> Named:
         )
     ]
     yield _table(
-        study, "issues", rows, words("note.issues"), layer="text", issue="text", action="text", n_rows="count"
+        study,
+        "issues",
+        rows,
+        words("The data_issues layer shows on the map those that have a place."),
+        layer="text",
+        issue="text",
+        action="text",
+        n_rows="count",
     )
     rows = [{**entry, "role": words.term(entry["role"])} for entry in summary["inputs"]]
     yield _table(study, "inputs", rows, role="text", file="text", sha256="code")
@@ -212,7 +277,7 @@ def _inputs(study: Study) -> Named:
 
 def _record(study: Study) -> Named:
     for name, notes in (("warnings", study.bundle.warnings), ("assumptions", study.bundle.assumptions)):
-        yield _table(study, name, [{"remark": study.words.note(note)} for note in notes], remark="text")
+        yield _table(study, name, [{"remark": study.words(note)} for note in notes], remark="text")
     rows = [
         {"key": key, "value": value} for key, value in study.run_info.items() if not key.startswith("input.")
     ]

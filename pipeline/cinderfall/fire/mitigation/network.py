@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cinderfall._compiled import kernel
-from cinderfall.fire.links import Links
+from cinderfall.fire.links import Links, adjacency
 
 
 class Network(NamedTuple):
@@ -21,23 +21,8 @@ def make_network(links: Links, ignition_rate: np.ndarray, floor_area_m2: np.ndar
     """An unknown ignition rate adds nothing, as in the cluster method."""
     i, j = (np.asarray(end, dtype=np.int32) for end in (links.i, links.j))
     rate = np.where(np.isnan(ignition_rate), 0.0, ignition_rate)
-    return Network(*_adjacency(i, j, len(rate)), rate, np.array(floor_area_m2, dtype=float))
-
-
-@kernel
-def _adjacency(i: np.ndarray, j: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
-    starts = np.zeros(n + 2, np.int64)
-    for k in range(len(i)):
-        starts[i[k] + 2] += 1
-        starts[j[k] + 2] += 1
-    for v in range(n):
-        starts[v + 2] += starts[v + 1]
-    neighbours = np.empty(2 * len(i), np.int32)
-    for k in range(len(i)):
-        for v, w in ((i[k], j[k]), (j[k], i[k])):
-            neighbours[starts[v + 1]] = w
-            starts[v + 1] += 1
-    return starts[: n + 1], neighbours
+    starts, neighbours, _ = adjacency(i, j, len(rate), np.empty((0, 0)))
+    return Network(starts, neighbours, rate, np.array(floor_area_m2, dtype=float))
 
 
 @kernel

@@ -13,7 +13,6 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri
 
 from cinderfall._compiled import in_threads
-from cinderfall._errors import InputError
 from cinderfall.fragility.tanks.buckling import compression_ratio
 from cinderfall.fragility.tanks.curves import TankCurves
 from cinderfall.fragility.tanks.model import TankModel
@@ -21,6 +20,8 @@ from cinderfall.fragility.tanks.motions import Record, synthetic_records
 from cinderfall.fragility.tanks.response import Stresses
 from cinderfall.fragility.tanks.tank import Analysis, Tank
 from cinderfall.reliability import FormResult, Normal, ReliabilityError, Variables, form, series
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 MODEL_VERSION = 1
 """Part of the key of cached curves. Raise it with any change that moves a curve."""
@@ -43,15 +44,19 @@ class _LimitState:
 
 def _limit_states(model: TankModel) -> list[_LimitState]:
     given = model.analysis
-    states = [_LimitState("yield", model._stresses, Normal(given.yield_mpa, cov=given.yield_cov))]
+    states = [_LimitState(Text("yield"), model._stresses, Normal(given.yield_mpa, cov=given.yield_cov))]
     if given.buckling:
         factor = Normal(given.buckling_factor, cov=given.buckling_cov)
-        states.append(_LimitState("buckle", compression_ratio(model), factor))
+        states.append(_LimitState(Text("buckle"), compression_ratio(model), factor))
     for state in states:
         if (ratio := state.demand.at_rest.max() / state.strength.mean) >= 1:
             raise InputError(
-                f"The wall would {state.name} at rest: its stress is {ratio:.2f} times its strength.",
-                "Check the thickness and the liquid, or set tanks.yield_mpa for a stronger steel.",
+                Text(
+                    "The wall would {state} at rest: its stress is {ratio:.2f} times its strength.",
+                    state=state.name,
+                    ratio=ratio,
+                ),
+                Text("Check the thickness and the liquid, or set tanks.yield_mpa for a stronger steel."),
             )
     return states
 
@@ -112,7 +117,7 @@ def _design_points(given: Analysis, strength: Normal, demand: _Demand) -> FormRe
     try:
         return form(margin, variables, {"case": cases}, start=start, tolerance=1e-3)
     except ReliabilityError as error:  # seen only where the modulus scatters far more than the strength
-        raise ReliabilityError(error.cause, "Set tanks.method to integration.") from error
+        raise ReliabilityError(error.cause, Text("Set tanks.method to integration.")) from error
 
 
 def _either(yielding: FormResult, buckling: FormResult) -> np.ndarray:
@@ -146,7 +151,9 @@ def tank_curves(
     """
     motions = synthetic_records() if records is None else tuple(records)
     if not motions:
-        raise InputError("There is no record.", "Give at least one, or None for the synthetic ones.")
+        raise InputError(
+            Text("There is no record."), Text("Give at least one, or None for the synthetic ones.")
+        )
     model = TankModel(tank, analysis)
     states = _limit_states(model)
     levels, tables = map(

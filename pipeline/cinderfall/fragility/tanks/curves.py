@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import log_ndtr
 
-from cinderfall._errors import InputError
 from cinderfall.fragility.tanks.motions import CLASSES
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ class TankCurves:
         """The mean over one class's records or, by default, the mean of the classes' curves."""
         if record_class not in ("mean", *self.classes):
             raise InputError(
-                f"No record is in the class {record_class!r}.",
-                f"Choose from mean, {', '.join(self.classes)}.",
+                Text("No record is in the class {record_class!r}.", record_class=record_class),
+                Text("Choose from mean, {classes}.", classes=", ".join(self.classes)),
             )
         each, classes = self.p_fail_by_record(pga_g), np.array(self.av_classes)
         wanted = self.classes if record_class == "mean" else (record_class,)

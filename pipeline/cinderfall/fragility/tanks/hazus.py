@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from cinderfall._data import packaged_table
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 
 @cache
@@ -20,7 +21,8 @@ def hazus_lognormal(anchored: bool, damage_state: str) -> tuple[float, float]:
     """The median in g and the dispersion."""
     if (anchored, damage_state) not in _table().index:
         raise InputError(
-            f"{damage_state!r} is not a damage state.", "Choose from slight, moderate, extensive, complete."
+            Text("{damage_state!r} is not a damage state.", damage_state=damage_state),
+            Text("Choose from slight, moderate, extensive, complete."),
         )
     median_g, dispersion = _table().loc[anchored, damage_state]
     return median_g, dispersion

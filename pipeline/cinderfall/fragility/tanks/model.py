@@ -4,12 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from cinderfall._errors import InputError
 from cinderfall.fragility.tanks.liquid import Liquid
 from cinderfall.fragility.tanks.motions import Record
 from cinderfall.fragility.tanks.response import Shaking, Stresses
 from cinderfall.fragility.tanks.shell import Wall, plane_stress
 from cinderfall.fragility.tanks.tank import GRAVITY, Analysis, Tank
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 _EMPTY_M = 1e-3
 
@@ -83,7 +84,7 @@ class TankModel:
             self.analysis.modulus_mpa if modulus_mpa is None else modulus_mpa, self.analysis.modulus_mpa
         )
         if not np.all(ratios > 0):
-            raise InputError("modulus_mpa is not above zero.", "Give Young's modulus in MPa.")
+            raise InputError(Text("modulus_mpa is not above zero."), Text("Give Young's modulus in MPa."))
         return self._shaking(record).peaks(self._stresses, pga_g, ratios)
 
     def _shaking(self, record: Record) -> Shaking:

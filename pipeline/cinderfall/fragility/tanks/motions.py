@@ -6,7 +6,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from cinderfall._data import packaged_table
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 CLASSES = ("low", "intermediate", "high")
 _STANDARD_GRAVITY = 9.80665
@@ -27,10 +28,14 @@ class Record:
         samples.flags.writeable = False
         object.__setattr__(self, "acceleration_g", samples)
         if samples.ndim != 1 or len(samples) < 2 or not np.isfinite(samples).all() or not samples.any():
-            raise InputError("The record holds no motion.", "Give one series of finite numbers.", self.name)
+            raise InputError(
+                Text("The record holds no motion."), Text("Give one series of finite numbers."), self.name
+            )
         if not 0 < self.dt_s <= 0.1:
             raise InputError(
-                f"The time step cannot be {self.dt_s:g} s.", "Give it in seconds, at most 0.1.", self.name
+                Text("The time step cannot be {dt_s:g} s.", dt_s=self.dt_s),
+                Text("Give it in seconds, at most 0.1."),
+                self.name,
             )
 
     @cached_property

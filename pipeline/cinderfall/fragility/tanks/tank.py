@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cinderfall._errors import InputError
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
 
 GRAVITY = 9.81
 _LIMITS = {
@@ -26,7 +27,10 @@ def check_sizes(sizes: Mapping[str, Any]) -> None:
     for name, (least, most) in limits.items():
         for value in np.atleast_1d(sizes.get(name, ())):
             if not least <= value <= most:
-                raise InputError(f"{name} cannot be {value:g}.", f"Give a value from {least:g} to {most:g}.")
+                raise InputError(
+                    Text("{key} cannot be {value:g}.", key=name, value=value),
+                    Text("Give a value from {low:g} to {high:g}.", low=least, high=most),
+                )
 
 
 @dataclass(frozen=True)
@@ -49,14 +53,21 @@ class Tank:
             object.__setattr__(self, name, float(getattr(self, name)))
         if not 1 <= len(self.courses_mm) <= _MOST_COURSES:
             raise InputError(
-                f"A wall cannot have {len(self.courses_mm)} courses.",
-                f"Give 1 to {_MOST_COURSES} thicknesses.",
+                Text("A wall cannot have {n} courses.", n=len(self.courses_mm)),
+                Text("Give 1 to {most_courses} thicknesses.", most_courses=_MOST_COURSES),
             )
         check_sizes(vars(self))
         if self.courses_mm.max() / 1000 * _LEAST_RADIUS_TO_THICKNESS > self.radius_m:
             raise InputError(
-                f"A wall of {self.courses_mm.max():g} mm is too thick for a shell {self.diameter_m:g} m across.",
-                f"Check the units; the radius must be at least {_LEAST_RADIUS_TO_THICKNESS} thicknesses.",
+                Text(
+                    "A wall of {max:g} mm is too thick for a shell {diameter_m:g} m across.",
+                    max=self.courses_mm.max(),
+                    diameter_m=self.diameter_m,
+                ),
+                Text(
+                    "Check the units; the radius must be at least {least_radius_to_thickness} thicknesses.",
+                    least_radius_to_thickness=_LEAST_RADIUS_TO_THICKNESS,
+                ),
             )
 
     @property
@@ -102,10 +113,15 @@ class Analysis:
     def __post_init__(self) -> None:
         numbers = dict(vars(self))
         if numbers.pop("method") not in ("form", "integration"):
-            raise InputError(f"method cannot be {self.method!r}.", "Choose form or integration.")
+            raise InputError(
+                Text("method cannot be {method!r}.", method=self.method), Text("Choose form or integration.")
+            )
         for name, value in numbers.items():
             may_be_zero = name in ("poisson_ratio", "steel_density", "sloshing_modes", "buckling")
             below = {"modulus_cov": 0.2, "poisson_ratio": 0.5, "shell_damping": 1, "sloshing_damping": 1}
             if not 0 <= value < below.get(name, np.inf) or (value == 0 and not may_be_zero):
-                limit = f" below {below[name]:g}" if name in below else ""
-                raise InputError(f"{name} cannot be {value:g}.", f"Give a positive number{limit}.")
+                limit = Text(" below {limit:g}", limit=below[name]) if name in below else ""
+                raise InputError(
+                    Text("{key} cannot be {value:g}.", key=name, value=value),
+                    Text("Give a positive number{limit}.", limit=limit),
+                )

@@ -1,0 +1,1 @@
+"""Files of any kind: archives, text encodings, scratch folders and TOML."""

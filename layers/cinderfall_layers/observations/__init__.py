@@ -1,0 +1,1 @@
+"""What instruments recorded: weather stations and strong motion."""

@@ -1,0 +1,1 @@
+"""What maps are coloured by. QGIS's styles and the report's maps share it."""

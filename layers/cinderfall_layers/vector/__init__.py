@@ -1,0 +1,1 @@
+"""Map layers: datasets and their parts, geometry, and coordinate systems."""

@@ -1,0 +1,1 @@
+"""Totals and indices by grid cell and district."""

@@ -1,0 +1,78 @@
+"""What each building and facility adds to the totals of its cell and district, money included."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from cinderfall.fire.burn import covered_m2
+from cinderfall.fire.classes import FIRE_CLASSES, FIRE_RESISTIVE
+from cinderfall.runner.context import Run
+from cinderfall.shaking.damage import STATES
+from cinderfall_layers.language.text import Text
+
+Amounts = Iterator[tuple[str, np.ndarray | pd.Series]]
+"""Named columns, made one at a time to spare memory. Booleans are counted; NaN is unknown."""
+
+
+def _building_losses(run: Run, buildings: pd.DataFrame) -> Amounts:
+    costs = run.scenario.costs
+    if costs.building_per_m2 is not None and "p_burn" in buildings:
+        structure = buildings["structure"].array
+        per_m2 = np.array(
+            [costs.by_structure.get(name, costs.building_per_m2) for name in structure.categories]
+        )
+        value = per_m2[structure.codes] * buildings["floor_area_m2"]
+        yield "loss_fire", value * buildings["p_burn"]
+        steps = zip(np.diff(costs.damage_ratios, prepend=0), STATES, strict=True)
+        yield "loss_shaking", value * sum(step * buildings[f"p_{state}"] for step, state in steps)
+        ratios = ", ".join(f"{ratio:.0%}" for ratio in costs.damage_ratios)
+        run.log.assume(
+            Text(
+                "A burnt building loses its whole cost, and slight to complete damage lose {ratios} of it. "
+                "Contents are left out. The losses from fire and from shaking overlap, so do not add them.",
+                ratios=ratios,
+            )
+        )
+    if costs.roof_per_m2 is not None and "p_roof_ash" in buildings:
+        yield "loss_roofs", costs.roof_per_m2 * buildings["footprint_m2"] * buildings["p_roof_ash"]
+
+
+def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
+    classes, footprint = buildings["fire_class"].array.codes, buildings["footprint_m2"].to_numpy()
+    yield "n_buildings", np.ones(len(buildings), dtype=bool)
+    yield "footprint_m2", footprint
+    yield "floor_area_m2", buildings["floor_area_m2"]
+    yield "covered_m2", covered_m2(classes, footprint)
+    yield "timber_m2", footprint * (classes <= FIRE_CLASSES.index("fire_protected"))
+    yield "resistive_m2", footprint * (classes == FIRE_RESISTIVE)
+    if "p_burn" in buildings:
+        yield "n_no_hazard", buildings["ignition_rate"].isna()
+        yield "ignition_rate", buildings["ignition_rate"]
+        yield "expected_burnt_buildings", buildings["p_burn"]
+        yield "expected_burnt_m2", buildings["p_burn"] * buildings["floor_area_m2"]
+        yield "expected_burnt_6h", buildings["p_burn_6h"]
+        yield "expected_burnt_6h_m2", buildings["p_burn_6h"] * buildings["floor_area_m2"]
+        for state in ("extensive", "collapse"):
+            yield f"expected_{state}", buildings[f"p_{state}"]
+    if "p_roof_ash" in buildings:
+        yield "expected_roof_collapses", buildings["p_roof_ash"]
+    yield from _building_losses(run, buildings)
+
+
+def facility_amounts(run: Run, facilities: pd.DataFrame) -> Amounts:
+    yield "n_facilities", np.ones(len(facilities), dtype=bool)
+    prices = run.scenario.costs.per_facility
+    cost = facilities["kind"].astype("str").map(prices).astype(float)
+    for column in facilities.filter(regex="^p_fail_"):
+        hazard = column.removeprefix("p_fail_")
+        yield f"expected_failures_{hazard}", facilities[column]
+        if prices:
+            yield f"loss_facilities_{hazard}", facilities[column] * cost
+    if prices and (count := cost.isna().sum()):
+        run.log.warn(
+            Text(
+                "{count:,} facilities are of a kind with no cost in costs.per_facility; the losses leave them out.",
+                count=count,
+            )
+        )

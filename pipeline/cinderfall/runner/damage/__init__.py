@@ -1,0 +1,1 @@
+"""The stages of direct damage to buildings, from shaking and from ash."""

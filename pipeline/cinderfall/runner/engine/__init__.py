@@ -1,0 +1,1 @@
+"""Where heavy stages run, and where the building stock is kept meanwhile."""

@@ -1,0 +1,1 @@
+"""The stages of greenhouses, sheds and tanks."""

@@ -1,0 +1,1 @@
+"""The stages of fire after an earthquake."""

@@ -1,0 +1,92 @@
+"""Each facility's catalogue type and design values."""
+
+import numpy as np
+import pandas as pd
+
+from cinderfall.exposure.attributes import mark_assumed
+from cinderfall.fragility.catalogue import catalogue, catalogue_ids, greenhouse_resistance_kpa
+from cinderfall.fragility.loads import PLAUSIBLE
+from cinderfall.runner.context import Run
+from cinderfall.runner.reading.curves import own_types
+from cinderfall_layers.errors import InputError
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem
+
+_NO_TYPE = Problem(
+    Text("facility type is missing or not in the catalogue"),
+    Text("kept, with NULL for each probability that needs a type"),
+)
+_SHED_DEPTH = Problem(Text("design_snow_mm is given for a shed"), Text("ignored; the shed's type decides"))
+
+
+def flag_rows(run: Run, facilities: pd.DataFrame, problem: Problem, values: pd.Series) -> None:
+    """One line of ``data_issues`` for each row in the index of ``values``."""
+    rows = facilities.index.get_indexer(values.index)
+    run.log.flag("facilities", facilities, "facility_id", Finding(problem, rows, values.to_numpy()))
+
+
+def plausible(run: Run, frame: pd.DataFrame, column: str, used: pd.Series | bool = True) -> pd.Series:
+    """The column without its mistakes, which are flagged where they are ``used``. Zero means unknown."""
+    low, high = PLAUSIBLE[column]
+    values = frame[column]
+    issue = Text("{column:term} is not from {low:g} to {high:g}", column=column, low=low, high=high)
+    wrong = ((values < low) | (values > high)) & (values != 0)
+    flag_rows(run, frame, Problem(issue, TREATED_AS_UNKNOWN), values[wrong & used])
+    return values.where(values.between(low, high))
+
+
+def _default_type(run: Run, kind: str) -> str:
+    name = getattr(run.scenario.facilities, f"default_{kind}")
+    standard = catalogue().query("kind == @kind and resistance_kpa > 0").index
+    if (found := catalogue_ids(pd.Series([name]))[0]) not in standard:
+        raise InputError(
+            Text("facilities.default_{kind} cannot be {name!r}.", kind=kind, name=name),
+            Text("Choose from {choices}.", choices=", ".join(standard)),
+        )
+    return found
+
+
+def resolve_types(run: Run, frame: pd.DataFrame) -> None:
+    """Set ``facility_type``, ``kind``, ``design_snow_mm``, ``design_wind_ms`` and ``resistance_kpa``.
+
+    A facility's own design values win over its type's, and a design depth makes one of no known type a
+    greenhouse. A type outside the catalogue is kept if the user has a curve for it; ``own_type`` names it.
+    """
+    depth = plausible(run, frame, "design_snow_mm")
+    codes, names = pd.factorize(frame["facility_type"])
+    given = pd.Series(names, dtype="str")
+    table = catalogue()
+    rows = np.append(table.index.get_indexer(catalogue_ids(given)), -1)[codes]
+    frame["own_type"] = own = pd.Categorical(own_types(run, given)).take(codes, allow_fill=True)
+    unlisted = rows < 0
+    rows[unlisted & depth.notna()] = table.index.get_loc("greenhouse")
+    flag_rows(run, frame, _NO_TYPE, frame["facility_type"][frame["own_type"].isna() & (rows < 0)])
+    for kind in ("greenhouse", "shed"):
+        vague = (rows == table.index.get_loc(kind)) & (depth.isna() | (kind == "shed"))
+        rows[vague] = table.index.get_loc(default := _default_type(run, kind))
+        mark_assumed(frame, "facility_type", vague)
+        if vague.any():
+            run.log.assume(
+                Text(
+                    "{n:,} facilities known only as a {kind:term} were given the type {default}.",
+                    n=vague.sum(),
+                    kind=kind,
+                    default=default,
+                )
+            )
+
+    def standard(column: str) -> pd.Series:
+        return pd.Series(np.append(table[column], np.nan)[rows], frame.index)
+
+    types = table.index.append(own.categories.difference(table.index))
+    used = np.where(unlisted & own.notna(), np.append(types.get_indexer(own.categories), -1)[own.codes], rows)
+    named = pd.Categorical.from_codes(used, types).set_categories(
+        types[np.unique(used[used >= 0])].sort_values()
+    )
+    frame["facility_type"] = named
+    frame["kind"] = pd.Categorical(table["kind"], ["greenhouse", "shed", "tank"]).take(rows, allow_fill=True)
+    flag_rows(run, frame, _SHED_DEPTH, depth[frame["kind"] == "shed"].dropna())
+    frame["design_snow_mm"] = depth.where(frame["kind"] == "greenhouse").fillna(standard("design_snow_mm"))
+    frame["design_wind_ms"] = plausible(run, frame, "design_wind_ms").fillna(standard("design_wind_ms"))
+    own_resistance = greenhouse_resistance_kpa(frame["design_snow_mm"].to_numpy())
+    frame["resistance_kpa"] = np.where(np.isnan(own_resistance), standard("resistance_kpa"), own_resistance)

@@ -1,0 +1,97 @@
+"""Reading a building layer into a stock, a slice of the file to each job."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pandas.api.types import union_categoricals
+from pyproj import CRS
+
+from cinderfall._compiled import in_threads
+from cinderfall.exposure.attributes import mark_assumed
+from cinderfall.runner.context import Run
+from cinderfall.runner.engine.executor import Kept, Shelf
+from cinderfall.runner.engine.stock import BOUNDS, WKB_COLUMN, Stock
+from cinderfall.runner.reading.features import settle
+from cinderfall.runner.reading.measuring import measure_buildings
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import Finding, Problem
+from cinderfall_layers.output.layer import geometry_type
+from cinderfall_layers.registers.attributes import read_attributes
+from cinderfall_layers.registers.products import Product
+from cinderfall_layers.vector.geometry import wkb_types
+from cinderfall_layers.vector.slices import Batch, Slice
+from cinderfall_layers.vector.source import VectorSource
+
+_TWIN = Problem(Text("same footprint as another row"), Text("kept; both count as buildings"))
+
+
+@dataclass(frozen=True)
+class _Piece:
+    frame: pd.DataFrame
+    findings: list[Finding]
+    records: Kept
+    footprints: Kept
+    types: set[int]
+
+
+def _read_slice(
+    part: Slice, product: Product, crs: CRS, ground_crs: CRS, keep: Callable[[pa.Table], Kept]
+) -> list[_Piece]:
+    def read(batch: Batch) -> _Piece:
+        shapes = measure_buildings(batch.wkb, crs, ground_crs)
+        frame, findings = read_attributes(batch.columns, len(batch.wkb), product)
+        frame[["x", "y", "footprint_m2"]] = shapes.measures
+        frame[BOUNDS] = shapes.footprints.bounds()
+        mark_assumed(frame, "geometry", shapes.repaired)
+        records = pa.table(
+            [shapes.wkb, *batch.columns.columns], names=[WKB_COLUMN, *batch.columns.column_names]
+        )
+        types = wkb_types(shapes.wkb.filter(frame["x"].notna().to_numpy()))
+        outlines = pa.table({"xy": shapes.footprints.to_arrow()})
+        return _Piece(frame, shapes.findings + findings, keep(records), keep(outlines), types)
+
+    return in_threads(read, part.batches())
+
+
+def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Concatenate, emptying the frames as it goes so that the rows are never held twice."""
+    joined = {}
+    for name in list(frames[0]):
+        columns = [frame.pop(name) for frame in frames]
+        if isinstance(columns[0].dtype, pd.CategoricalDtype):
+            joined[name] = pd.Series(union_categoricals(columns, sort_categories=True))
+        else:
+            joined[name] = pd.concat(columns, ignore_index=True)
+    return pd.DataFrame(joined, copy=False)
+
+
+def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
+    parts = [part for whole in source.slices for part in whole.split(run.executor.slice_rows)]
+    jobs = [(part, product, source.crs, run.ground_crs, run.executor.keep) for part in parts]
+    stage = Text("Reading buildings")
+    pieces = [piece for pieces in run.map(stage, _read_slice, jobs) for piece in pieces]
+    sizes = [len(piece.frame) for piece in pieces]
+    starts = np.cumsum([0, *sizes[:-1]])
+    findings = [
+        found.shifted(int(start))
+        for piece, start in zip(pieces, starts, strict=True)
+        for found in piece.findings
+    ]
+    frame = settle(
+        run, "buildings", source.name, _join([piece.frame for piece in pieces]), "building_id", findings
+    )
+
+    twins = np.ones(len(frame) - 1, dtype=bool)  # in order of place, twins are neighbours
+    for measure in ("x", "y", "footprint_m2", *BOUNDS):
+        twins &= np.abs(np.diff(frame[measure].to_numpy())) < 1e-4
+    run.log.flag("buildings", frame, "building_id", Finding(_TWIN, np.flatnonzero(twins) + 1))
+    return Stock(
+        frame,
+        Shelf([piece.records for piece in pieces], starts),
+        Shelf([piece.footprints for piece in pieces], starts),
+        geometry_type(set().union(*(piece.types for piece in pieces))),
+        sum(sizes),
+    )

@@ -1,0 +1,1 @@
+"""Ground motion, intensity, and the damage that they do to buildings."""

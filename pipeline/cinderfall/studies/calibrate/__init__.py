@@ -1,0 +1,1 @@
+"""Observations or simulations in, settings out."""

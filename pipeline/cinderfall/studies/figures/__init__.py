@@ -1,0 +1,1 @@
+"""Figures of fragility curves and of one tank."""

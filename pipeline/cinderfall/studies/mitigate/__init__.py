@@ -1,0 +1,1 @@
+"""Plans of firebreaks for a budget."""

@@ -1,0 +1,184 @@
+"""The results in real QGIS. It ignores a faulty style without a word, so the tests look at what is drawn."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+import cinderfall
+from cinderfall.studies.compare.comparison import compare
+from cinderfall.studies.mitigate.plan import mitigate
+from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.legends.themes import layer_themes
+from tests.support import SAMPLE, random_town
+
+pytestmark = pytest.mark.xdist_group("qgis")
+SYSTEM_PYTHON = "/usr/bin/python3"
+NAMES = ["=1+1", "<b>x</b>", "a'b", 'c"d & ]]>', "[% 1+1 %]", "서울특별시 강남구 역삼1동"]
+TITLE = '<b>&amp;</b> "a\'b" [% 1+1 %]'
+ODD_COLUMN = '<i>"소유자" & a\'b'
+CASES = ("demo", "korean", "compare", "county")
+
+
+@dataclass
+class Seen:
+    bundle: Bundle
+    folder: Path
+    qgis: dict
+
+    def layers(self, table):
+        return [layer for layer in self.qgis["layers"] if layer["table"] == table]
+
+
+def korean_town():
+    """The demo with a named fire, awkward text and a third of its buildings."""
+    buildings = gpd.read_file(SAMPLE / "buildings.gpkg").iloc[::3].assign(**{ODD_COLUMN: "x"})
+    districts = gpd.read_file(SAMPLE / "districts.gpkg")[["geometry"]].assign(name=NAMES)
+    settings = {"buildings.source": buildings, "districts.source": districts, "title": TITLE + "\x0b"}
+    fire = {"fire.ignition_point": "126.0021,36.0171", "fire.distance_factor": 2.5}
+    return cinderfall.load_scenario(
+        SAMPLE / "scenario.toml", settings | fire | {"lang": "ko", "ash.density": 1800}
+    )
+
+
+def county():
+    """Two villages 12 km apart outside Korea, in degrees, with greenhouses as points and one stray building."""
+    town = random_town(1, n=60).set_crs(32633, allow_override=True)
+    town.geometry = town.geometry.translate(300_000, 4_000_000)
+    town.loc[30:, "geometry"] = town.geometry[30:].translate(12_000, 0)
+    sites = gpd.GeoDataFrame(
+        {"facility_type": ["10-single-09"] * 2}, geometry=town.centroid[[0, 40]].to_numpy(), crs=32633
+    )
+    town.loc[59, "geometry"] = shapely.affinity.translate(town.geometry[59], 0, 900_000)
+    return cinderfall.Scenario(buildings=town.to_crs(4326), facilities=sites, pga="0.3g", ash="100mm")
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    """Every case, written, moved to another folder and opened in one QGIS process."""
+    home = tmp_path_factory.mktemp("qgis")
+    environment = {"PATH": os.defpath, "HOME": str(home), "QT_QPA_PLATFORM": "offscreen", "LANG": "C.UTF-8"}
+    find = [SYSTEM_PYTHON, "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
+    if not Path(SYSTEM_PYTHON).exists() or subprocess.run(find, env=environment).returncode:
+        pytest.skip("python3-qgis is not installed")
+    results = {"demo": cinderfall.run(SAMPLE / "scenario.toml"), "korean": mitigate(korean_town(), budget=12)}
+    results |= {
+        "compare": compare(results["demo"], results["korean"], lang="en"),
+        "county": cinderfall.run(county()),
+    }
+    for case, result in results.items():
+        result.write(home / "written" / case)
+    moved = (home / "written").rename(home / "옮긴 폴더 & co")
+    projects = [next((moved / case).glob("*.qgz")) for case in results]
+    command = [SYSTEM_PYTHON, Path(__file__).with_name("qgis_probe.py"), home / "seen.json", *projects]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    answers = json.loads((home / "seen.json").read_text())
+    return {
+        case: Seen(result._bundle, moved / case, answer)
+        for (case, result), answer in zip(results.items(), answers, strict=True)
+    }
+
+
+def assert_drawn_as(legend, theme, layer, lang):
+    """QGIS puts every row in one class, the one that the report's maps use, and draws it in that colour."""
+    counts = np.bincount(theme.classify(layer.values), minlength=len(theme.shades))
+    expected = [
+        (shade.label.say(lang), shade.colour, n) for shade, n in zip(theme.shades, counts, strict=True)
+    ]
+    assert [(line["label"], line["colour"], line["rows"]) for line in legend] == expected, theme.title
+    assert [line["label"] for line in legend if line["seen"] is False] == [], (layer.name, theme.title)
+    assert any(line["seen"] for line in legend) or layer.name == "data_issues"
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_style_in_the_geopackage_draws_its_legend(seen, case):
+    bundle, stored = seen[case].bundle, seen[case].qgis["stored"]
+    assert set(stored) == set(bundle.layers)
+    for name, layer in bundle.layers.items():
+        for position, theme in enumerate(layer_themes(layer)):
+            assert_drawn_as(stored[name]["named"][theme.title.say(bundle.lang)], theme, layer, bundle.lang)
+            if position == 0:
+                assert_drawn_as(stored[name]["default"], theme, layer, bundle.lang)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_map_of_the_moved_project_draws_its_legend(seen, case):
+    here, lang = seen[case], seen[case].bundle.lang
+    assert {Path(layer["file"]).parent for layer in here.qgis["layers"]} == {here.folder}
+    for name, layer in here.bundle.layers.items():
+        maps = {entry["name"].split(" · ")[0]: entry for entry in here.layers(name)}
+        assert {entry["rows"] for entry in maps.values()} == {len(layer.values)}
+        for theme in layer_themes(layer):
+            assert_drawn_as(maps[theme.title.say(lang)]["legend"], theme, layer, lang)
+
+
+def test_the_demo_opens_on_buildings_and_facilities_above_the_hazard(seen):
+    demo = seen["demo"]
+    shown = [layer["table"] or Path(layer["file"]).name for layer in demo.qgis["layers"] if layer["shown_at"]]
+    assert shown == ["districts", "facilities", "buildings", "hazard_pga.tif"]
+    assert {"Buildings", "Hazard", "Wind speed: 26 m/s everywhere"} <= set(demo.qgis["groups"])
+    assert demo.qgis["crs"] == "EPSG:5186"
+    view, town = (
+        shapely.box(*demo.qgis["view"]),
+        shapely.multipoints(demo.bundle.layers["buildings"].values[["x", "y"]]),
+    )
+    assert view.contains(town)
+    assert view.area < 3 * town.envelope.area
+
+
+def test_each_hazard_is_drawn_where_it_is(seen):
+    demo = seen["demo"]
+    for kind, layer in zip(("pga", "ash"), demo.layers(""), strict=True):
+        x, y, value = layer["centre"]
+        truth = demo.bundle.hazards[kind].sample(np.array([x]), np.array([y]), demo.bundle.ground_crs)
+        assert value == pytest.approx(truth[0], rel=0.03)
+        assert len(layer["legend"]) >= 3
+        assert all(line["seen"] for line in layer["legend"])
+
+
+def test_a_wide_area_opens_on_the_grid_without_its_stray(seen):
+    county = seen["county"]
+    assert county.layers("grid")[0]["shown_at"] == [100_000]
+    assert county.layers("buildings")[0]["shown_at"] == [2_000]
+    west, south, east, north = county.qgis["view"]
+    assert 12_000 < east - west < 15_000
+    assert north - south < 15_000
+    assert county.qgis["crs"] is True  # valid, though it has no code
+    assert county.layers("buildings")[0]["crs"] == "EPSG:4326"
+
+
+def test_facilities_stay_visible_when_zoomed_out(seen):
+    assert seen["demo"].layers("facilities")[0]["pixels_from_afar"] > 40
+    assert seen["demo"].layers("buildings")[0]["pixels_from_afar"] < 10
+
+
+def test_the_fire_grows_as_the_clock_runs(seen):
+    before, early, last, untimed = seen["korean"].layers("arrival")[0]["frames"]
+    assert 0 == before < early < last == untimed
+
+
+def test_firebreaks_are_shown_and_numbered(seen):
+    (firebreaks,) = seen["korean"].layers("firebreaks")
+    assert firebreaks["shown_at"] and "#1" in firebreaks["labels"]
+    assert seen["korean"].layers("plan")[0]["rows"] > 0
+
+
+def test_aliases_are_in_the_language_of_the_run_with_units(seen):
+    for case, alias in {"demo": "Floor area (m²)", "korean": "연면적 (m²)"}.items():
+        assert seen[case].qgis["stored"]["buildings"]["aliases"]["floor_area_m2"] == alias
+        assert seen[case].layers("buildings")[0]["aliases"]["floor_area_m2"] == alias
+    assert seen["korean"].qgis["stored"]["run_info"]["aliases"]["key"] == "항목"
+
+
+def test_the_users_text_stays_text(seen):
+    korean = seen["korean"]
+    assert korean.qgis["title"] == TITLE + "\ufffd"
+    assert korean.layers("districts")[0]["labels"] == sorted([*NAMES[:-1], "역삼1동"])
+    assert korean.layers("buildings")[0]["aliases"][ODD_COLUMN] == ""
