@@ -9,6 +9,7 @@ python bootstrap.py benchmarks   the speed targets
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -21,6 +22,19 @@ PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/py
 EDITABLE = str(ROOT).isascii()
 
 
+def call(command: list[str], cwd: Path | None = None) -> int:
+    """Run a program to its end. Ctrl-C reaches it too, so wait while it clears its files away, and then stop."""
+    pressed = []
+    before = signal.signal(signal.SIGINT, lambda number, frame: pressed.append(number))
+    try:
+        code = subprocess.call(command, cwd=cwd)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if pressed and code:
+        raise KeyboardInterrupt
+    return code
+
+
 def install(extra: str) -> None:
     """Install the project with these extras, unless that was done for this pyproject.toml."""
     stamp = ENVIRONMENT / f"installed-{extra}"
@@ -31,7 +45,7 @@ def install(extra: str) -> None:
     if not any(ENVIRONMENT.glob("installed-*")):
         venv.create(ENVIRONMENT, with_pip=True)
     target = ["--editable"] * EDITABLE + [f".[{extra}]"]
-    if subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", *target], cwd=ROOT):
+    if call([PYTHON, "-m", "pip", "install", "--quiet", *target], cwd=ROOT):
         sys.exit("The installation failed. Read pip's message above, check the network, and try again.")
     stamp.write_text(wanted)
 
@@ -43,22 +57,23 @@ def main(arguments: list[str]) -> int:
         os.environ["PYTHONPATH"] = os.pathsep.join(str(ROOT / name) for name in ("pipeline", "layers"))
     if arguments[:1] == ["test"]:
         install("test")
-        return subprocess.call(
-            [PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT
-        )
+        return call([PYTHON, "-m", "pytest", "-n", "2", "--dist", "loadfile", *arguments[1:]], cwd=ROOT)
     if arguments[:1] == ["lint"]:
         install("lint")
         checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"])
-        return max(subprocess.call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
+        return max(call([PYTHON, "-m", *check], cwd=ROOT) for check in checks)
     if arguments[:1] == ["benchmarks"]:
         install("test")
-        return subprocess.call([PYTHON, "-m", *arguments], cwd=ROOT)
+        return call([PYTHON, "-m", *arguments], cwd=ROOT)
     if arguments[:1] == ["notebooks"]:
         install("dask,earthquake,notebooks")
-        return subprocess.call([PYTHON, "-m", "jupyterlab", "notebooks", *arguments[1:]], cwd=ROOT)
+        return call([PYTHON, "-m", "jupyterlab", "notebooks", *arguments[1:]], cwd=ROOT)
     install("dask,earthquake")
-    return subprocess.call([PYTHON, "-m", "cinderfall", *arguments])
+    return call([PYTHON, "-m", "cinderfall", *arguments])
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
