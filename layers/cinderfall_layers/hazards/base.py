@@ -16,6 +16,7 @@ class Hazard:
 
     ``sample(x, y, crs)`` gives values in ``unit`` (g, cm/s, mm, kPa or m/s), NaN where there is none.
     ``extent`` is the bounds and their system, or None for a source that covers everywhere.
+    ``gust`` marks a wind whose values are peak gusts at 10 m; a run turns them into the mean speed.
     """
 
     name: str
@@ -25,3 +26,4 @@ class Hazard:
     files: tuple[Path, ...] = ()
     warnings: tuple[Text, ...] = ()
     assumptions: tuple[Text, ...] = ()
+    gust: bool = False

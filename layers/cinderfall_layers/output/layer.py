@@ -17,7 +17,7 @@ from pyproj import CRS
 
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import Problem
+from cinderfall_layers.notes import Caveat, Problem
 from cinderfall_layers.vector.geometry import wkb_types
 from cinderfall_layers.vector.slices import Batch
 
@@ -90,6 +90,11 @@ class Bundle(Generic[S]):
     warnings: Sequence[Text] = ()
     problems: Mapping[tuple[str, Problem], int] = field(default_factory=dict)
     input_files: Sequence[Path] = ()
+
+    @property
+    def caveats(self) -> list[Caveat]:
+        """The warnings that are said beside the answer."""
+        return [text for text in self.warnings if isinstance(text, Caveat)]
 
 
 def geometry_type(types: set[int]) -> str:

@@ -249,6 +249,12 @@ class DataIssue(TypedDict):
     n_features: int
 
 
+class CaveatSummary(TypedDict):
+    text: str
+    remedy: str
+    count: int
+
+
 class InputFile(TypedDict):
     role: str
     file: str
@@ -277,6 +283,7 @@ class Summary(TypedDict, total=False):
     districts: DistrictsSummary
     costs: CostsSummary
     mitigation: MitigationSummary
+    caveats: list[CaveatSummary]
     warnings: list[str]
     assumptions: list[str]
     data_issues: list[DataIssue]

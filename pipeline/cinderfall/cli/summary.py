@@ -39,6 +39,8 @@ def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
         say(verbatim(title), "bold")
     for number, found in enumerate(statements(study)):
         say(verbatim(f"{found.topic}: {found.sentence}"), None if number else "bold")
+    for caveat in bundle.caveats:
+        say(Text("Check: {caveat}", caveat=caveat), "yellow")
     if len(study.worst_clusters):
         _print_worst_clusters(study)
     for name, rows in study.rows.items():
@@ -54,7 +56,7 @@ def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
             )
         else:
             say(Text("{layer:term}: {read:count} read, 0 left out.", layer=layer, read=read))
-    terminal.warn(bundle.warnings)
+    terminal.warn(text for text in bundle.warnings if text not in bundle.caveats)
     say(
         Text(
             "Read {report}, or open {project} in QGIS.",

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from cinderfall.fragility.wind import Storm, convert_wind, turbulence_intensity
+from cinderfall.reliability import first_passage
 from cinderfall.scenario.loads import Wind
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
@@ -31,6 +33,21 @@ class RecordedStorm:
 def steady_storm(settings: Wind) -> Storm:
     """The storm of a wind that is given as a number or a map."""
     return Storm(np.ones(1), settings.duration_s, settings.crossing_rate_hz)
+
+
+def gust_factor(settings: Wind, height_m: float = 10.0, terrain: str = "C") -> float:
+    """A steady storm's highest gust over its mean: the level that the speed passes in half of such storms.
+
+    It comes from the model that decides failure, so a gust of exactly the failure speed fails one facility in two.
+    """
+
+    def excess(barrier: float) -> float:
+        rate, duration = settings.crossing_rate_hz, settings.duration_s
+        return (
+            first_passage(barrier, rate, duration, model=settings.model, bandwidth=settings.bandwidth) - 0.5
+        )
+
+    return float(1 + brentq(excess, 0, 40) * turbulence_intensity(height_m, terrain))
 
 
 def _window(speeds: pd.Series, hours: float) -> pd.Series:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import Finding, Problem
+from cinderfall_layers.notes import Caveat, Finding, Problem
 
 
 @dataclass
@@ -27,6 +27,21 @@ class Log:
     def warn(self, text: Text) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def caveat(self, text: Text, remedy: Text, count: int) -> None:
+        """Say beside the answer that ``count`` values were replaced, columns ignored or rows not assessed.
+
+        For rows, prefer ``flag`` or ``count`` with a ``Problem`` that has a remedy, which lists them too.
+        """
+        if count:
+            self.warn(Caveat.of(text, remedy, count))
+
+    def all_warnings(self) -> list[Text]:
+        """The caveats, those of the most rows first, and then the other warnings."""
+        of_rows = (problem.caveat(layer, count) for (layer, problem), count in self.problems.items())
+        caveats = [found for found in (*of_rows, *self.warnings) if isinstance(found, Caveat)]
+        caveats.sort(key=lambda found: (-found.parts[2], found))
+        return [*caveats, *(text for text in self.warnings if not isinstance(text, Caveat))]
 
     def read(self, role: str, files: Iterable[Path], warnings: Iterable[Text] = ()) -> None:
         """Note an input's files for the provenance, and its reader's warnings."""

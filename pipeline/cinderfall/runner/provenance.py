@@ -18,6 +18,7 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.layers import point_layer, table_layer
 from cinderfall.runner.outcome import Findings
 from cinderfall_layers.hazards.base import Hazard
+from cinderfall_layers.notes import Caveat
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import DataIssue, InputFile, Summary
 
@@ -61,7 +62,7 @@ def _sha256(path: Path) -> str:
 
 def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[Summary]:
     """All that the writers need: the findings, with the layers ``data_issues`` and ``run_info``."""
-    log = run.log
+    log, warnings = run.log, run.log.all_warnings()
     inputs: list[InputFile] = [
         {"role": role, "file": path.name, "sha256": _sha256(path)} for role, path in log.inputs
     ]
@@ -92,7 +93,11 @@ def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[S
         "cinderfall_version": __version__,
         "title": run.scenario.title,
         **found.summary,
-        "warnings": list(log.warnings),
+        "caveats": [
+            {"text": text, "remedy": remedy, "count": count}
+            for text, remedy, count in (found.parts for found in warnings if isinstance(found, Caveat))
+        ],
+        "warnings": list(warnings),
         "assumptions": list(log.assumptions),
         "data_issues": sorted(problems, key=lambda entry: (entry["layer"], entry["issue"])),
         "inputs": inputs,
@@ -105,7 +110,7 @@ def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[S
         run.scenario.lang,
         hazards,
         log.assumptions,
-        log.warnings,
+        warnings,
         log.problems,
         files,
     )

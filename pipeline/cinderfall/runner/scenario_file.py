@@ -15,7 +15,18 @@ from cinderfall_layers.files.toml_text import read_toml
 from cinderfall_layers.hazards.sources import is_constant
 from cinderfall_layers.language.text import Text
 
-_OF_ONE_SOURCE = ("unit", "crs", "encoding", "layer", "sheet", "band", "column", "nodata", "product")
+_OF_ONE_SOURCE = (
+    "unit",
+    "crs",
+    "encoding",
+    "layer",
+    "sheet",
+    "band",
+    "column",
+    "nodata",
+    "product",
+    "measure",
+)
 
 
 def _locate(text: str, or_number: bool, folder: Path) -> str | Path:

@@ -88,6 +88,8 @@ class Snow(WeatherInput):
 
 
 class Wind(WeatherInput):
+    measure: Literal["mean", "gust"] | None = None
+    """Whether the source gives the `mean` speed or the peak `gust`. By default its names decide, and else it is the mean."""
     terrain: Terrain = "C"
     """The terrain category of a facility that gives none: A city centre, B town, C open, D coast."""
     height_m: float = Field(4.0, gt=0, le=500)

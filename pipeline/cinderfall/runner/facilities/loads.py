@@ -22,7 +22,9 @@ from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Problem
 from cinderfall_layers.output.summary import Summary
 
 _NO_DESIGN_WIND = Problem(
-    Text("no design wind speed"), Text("p_fail_wind left NULL; see wind.design_wind_ms")
+    Text("no design wind speed"),
+    Text("p_fail_wind left NULL; see wind.design_wind_ms"),
+    Text("Give the column design_wind_ms, or one speed for them all with --set wind.design_wind_ms=30."),
 )
 
 
@@ -168,11 +170,14 @@ def wind_failure(
             height_m=wind.height_m,
         )
     )
-    if station is None:
-        minutes = wind.duration_s / 60
+    minutes = wind.duration_s / 60
+    if hazard.gust:
+        run.log.assume(Text("The storm lasts {minutes:g} min.", minutes=minutes))
+    elif station is None:
         run.log.assume(
             Text(
-                "The wind is the mean speed at 10 m over open terrain (C), not the peak gust, and lasts {minutes:g} min.",
+                "The wind is the mean speed at 10 m over open terrain (C), not the peak gust, and lasts "
+                "{minutes:g} min. If it is a gust, set wind.measure=gust.",
                 minutes=minutes,
             )
         )

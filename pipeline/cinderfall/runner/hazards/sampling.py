@@ -1,7 +1,7 @@
 """Opening the hazards, and reading them at each building and facility."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -54,6 +54,8 @@ def open_hazards(run: Run) -> dict[str, Hazard]:
     shaking, hazards = earthquake_hazards(run), {}
     for kind in COLUMNS:
         if hazard := shaking.get(kind) if getattr(run.scenario, kind).source is None else _open(run, kind):
+            if kind == "wind" and run.scenario.wind.measure == "gust":
+                hazard = replace(hazard, gust=True)
             hazards[kind] = hazard
             run.log.read(kind, hazard.files, hazard.warnings)
             for note in hazard.assumptions:
@@ -89,6 +91,21 @@ def _check_overlap(run: Run, hazard: Hazard, frames: Iterable[pd.DataFrame]) -> 
         )
 
 
+def _mean_wind(run: Run, hazard: Hazard, gusts: np.ndarray) -> np.ndarray:
+    from cinderfall.fragility.storms import gust_factor
+
+    factor = gust_factor(run.scenario.wind)
+    run.log.assume(
+        Text(
+            "{name} gives peak gusts at 10 m over open terrain. They were divided by {factor:.2f}, the wind model's "
+            "own gust factor, to give the mean speed wind_ms. If they are means, set wind.measure=mean.",
+            name=hazard.name,
+            factor=factor,
+        )
+    )
+    return gusts / factor
+
+
 def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame) -> Outcome[HazardRange]:
     found = pd.DataFrame(index=frame.index)
     values = hazard.sample(frame["x"].to_numpy(), frame["y"].to_numpy(), run.ground_crs)
@@ -99,6 +116,8 @@ def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame
         values = values / weight if hazard.unit == "kPa" else values
     if kind == "snow" and hazard.unit == "kPa":
         values = values / kpa_per_mm(run.scenario.snow.density)
+    if hazard.gust:
+        values = _mean_wind(run, hazard, values)
     found[COLUMNS[kind]] = known = pd.Series(values)
     missing = int(known.isna().sum())
 
