@@ -19,11 +19,11 @@ if TYPE_CHECKING:
     from cinderfall.scenario import Scenario
 
 _HAZARDS = {
-    "pga": "Peak ground acceleration: a file, or a value such as 0.3g.",
+    "pga": "Peak ground acceleration: a file, a value such as 0.3g, or the design earthquake kds:2400.",
     "pgv": "Peak ground velocity: a file, or a value such as 30cm/s.",
     "ash": "Ash fall: a file, or a value such as 100mm.",
-    "snow": "Snow depth: a file, or a value such as 40cm.",
-    "wind": "Mean wind speed at 10 m: a file, or a value such as 25m/s.",
+    "snow": "Snow depth: a file, a value such as 40cm, or mafra for the design depth.",
+    "wind": "Mean wind speed at 10 m: a file, a value such as 25m/s, or mafra for the design gust.",
 }
 # flag: (setting, placeholder, help)
 _FLAGS = {
@@ -38,6 +38,7 @@ _FLAGS = {
         f"{kind}_unit": (f"{kind}.unit", "UNIT", f"The unit of --{kind}, if it states none.")
         for kind in _HAZARDS
     },
+    "region": ("region", "NAME|CODE", "The district for design hazards, if there are no lot numbers."),
     "out": ("out", "DIR", "The folder for the results."),
 }
 

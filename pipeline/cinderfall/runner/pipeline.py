@@ -51,7 +51,7 @@ def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundl
     if exposure.stock:
         class_range = scenario.fire.class_range and is_shaken(intensities.columns["buildings"])
         layout = lay_out(run, exposure.stock, class_range)
-    return finish(run, assess(run, exposure, layout, intensities), hazards)
+    return finish(run, assess(run, exposure, layout, intensities), intensities.hazards)
 
 
 def assess(run: Run, exposure: Exposure, layout: Layout | None, intensities: Intensities) -> Findings:

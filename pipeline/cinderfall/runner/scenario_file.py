@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from cinderfall.scenario import Scenario, explain
+from cinderfall.scenario.hazards import design_source
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.files.toml_text import read_toml
@@ -31,7 +32,7 @@ _OF_ONE_SOURCE = (
 
 def _locate(text: str, or_number: bool, folder: Path) -> str | Path:
     """A path may have been typed on Windows, or pasted with the quotation marks that Explorer adds."""
-    if or_number and is_constant(text):
+    if or_number and (is_constant(text) or design_source(text)):
         return text
     path = os.path.expanduser(text.strip().strip('"').replace("\\", "/"))
     return text if "://" in text else folder / path

@@ -10,7 +10,7 @@ from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
 from cinderfall.scenario.faults import what_is_allowed
 from cinderfall.scenario.fire import Damage, Fire
-from cinderfall.scenario.hazards import Earthquake, HazardInput
+from cinderfall.scenario.hazards import Earthquake, HazardInput, Pga
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
 from cinderfall.scenario.mitigation import Mitigation, WhatIf
@@ -41,13 +41,15 @@ class Scenario(Section):
     """The language of the results and the terminal. If it is not set, the terminal follows the system."""
     seed: int = Field(0, ge=0)
     """The seed of everything that is sampled."""
+    region: str | None = Field(None, coerce_numbers_to_str=True)
+    """The 시·군·구 whose design hazards apply where there is no lot number: a name such as `포항시`, or a code."""
     buildings: Buildings = Field(default_factory=Buildings)
     register: Register = Field(default_factory=Register)
     facilities: Facilities = Field(default_factory=Facilities)
     districts: Districts = Field(default_factory=Districts)
     open_spaces: LayerInput = Field(default_factory=LayerInput)
     what_if: WhatIf = Field(default_factory=WhatIf)
-    pga: HazardInput = Field(default_factory=HazardInput)
+    pga: Pga = Field(default_factory=Pga)
     pgv: HazardInput = Field(default_factory=HazardInput)
     earthquake: Earthquake = Field(default_factory=Earthquake)
     ash: Ash = Field(default_factory=Ash)

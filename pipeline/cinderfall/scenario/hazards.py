@@ -1,15 +1,24 @@
 """Settings of the hazard sources."""
 
-from typing import Literal
+import re
+import unicodedata
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from cinderfall.scenario.base import FileOrNumber, Section
 
 
+def design_source(source: object) -> tuple[str, str | None] | None:
+    """``kds:2400`` as kds and 2400, and ``mafra`` as mafra and None. None for a file or a number."""
+    text = unicodedata.normalize("NFKC", source) if isinstance(source, str) else ""
+    found = re.fullmatch(r"\s*(kds|mafra)\s*(?::\s*(.*?))?\s*", text, re.IGNORECASE)
+    return (found[1].lower(), found[2] or None) if found else None
+
+
 class HazardInput(Section):
     source: FileOrNumber = None
-    """A file, or a number with its unit."""
+    """A file, a number with its unit, or a Korean design value: `kds:2400` for PGA, `mafra` for snow and wind."""
     unit: str | None = None
     """The unit of the source's values, such as `%g` or `ln(g)`. It overrules the file's, with a warning."""
     crs: str | int | None = None
@@ -24,6 +33,16 @@ class HazardInput(Section):
     """A value that stands for no data, where the file does not mark it."""
     interpolation: Literal["nearest", "bilinear"] = "nearest"
     """`nearest` takes the cell that holds the feature; `bilinear` interpolates between cells or contour lines."""
+
+
+SiteClass = Annotated[
+    Literal["S1", "S2", "S3", "S4", "S5"], BeforeValidator(lambda v: str(v).strip().upper())
+]
+
+
+class Pga(HazardInput):
+    site_class: SiteClass = "S1"
+    """The ground under the design earthquake (`kds`), from `S1` for rock to `S5` for deep, soft soil."""
 
 
 class Earthquake(Section):

@@ -9,6 +9,7 @@ import pandas as pd
 from cinderfall.exposure.attributes import joined
 from cinderfall.fragility.ash import kpa_per_mm
 from cinderfall.runner.context import Run
+from cinderfall.runner.hazards.design import DesignHazard, design_hazard, place_by_district
 from cinderfall.runner.hazards.earthquake import earthquake_hazards, out_of_reach
 from cinderfall.runner.hazards.stations import StationHazard, station_hazard
 from cinderfall.runner.outcome import Outcome
@@ -36,16 +37,20 @@ class Intensities:
 
 def _open(run: Run, kind: str) -> Hazard:
     given = getattr(run.scenario, kind)
-    return station_hazard(run, kind) or open_hazard(
-        kind,
-        given.source,
-        unit=given.unit,
-        crs=given.crs,
-        band=given.band,
-        column=given.column,
-        layer=given.layer,
-        nodata=given.nodata,
-        bilinear=given.interpolation == "bilinear",
+    return (
+        design_hazard(run, kind)
+        or station_hazard(run, kind)
+        or open_hazard(
+            kind,
+            given.source,
+            unit=given.unit,
+            crs=given.crs,
+            band=given.band,
+            column=given.column,
+            layer=given.layer,
+            nodata=given.nodata,
+            bilinear=given.interpolation == "bilinear",
+        )
     )
 
 
@@ -61,7 +66,9 @@ def open_hazards(run: Run) -> dict[str, Hazard]:
             for note in hazard.assumptions:
                 run.log.assume(note)
     if not hazards:
-        raise InputError(Text("No hazard was given."), Text("Add one, such as --pga 0.3g or --ash 100mm."))
+        raise InputError(
+            Text("No hazard was given."), Text("Add one, such as --pga kds:2400, --pga 0.3g or --ash 100mm.")
+        )
     return hazards
 
 
@@ -167,6 +174,10 @@ def sample_hazards(
     run.progress(Text("Sampling hazards"), 0, 1)
     columns = {layer: pd.DataFrame(index=frame.index) for layer, frame in exposure.items()}
     summary: Summary = {}
+    hazards = {
+        kind: place_by_district(run, hazard, exposure) if isinstance(hazard, DesignHazard) else hazard
+        for kind, hazard in hazards.items()
+    }
     for kind, hazard in hazards.items():
         if isinstance(hazard, StationHazard):
             summary.setdefault("stations", {})[kind] = hazard.summary

@@ -168,7 +168,7 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
         "first_firebreaks": first_firebreaks(run, layers[1]),
     }
     _explain(run, before, after, chosen, spread=network.rate[network.neighbours].any())
-    return finish(run, found | Findings.of({"mitigation": summary}, *layers), hazards)
+    return finish(run, found | Findings.of({"mitigation": summary}, *layers), intensities.hazards)
 
 
 def mitigate(
