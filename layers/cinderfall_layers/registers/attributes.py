@@ -10,11 +10,15 @@ import pyarrow.compute as pc
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem
 from cinderfall_layers.registers import codes
+from cinderfall_layers.registers.places import compose_places
 from cinderfall_layers.registers.products import FIELDS, OSM_TAGS, Product
 from cinderfall_layers.tables import values
 
 _LARGEST = {"floor_area_m2": 5e6, "building_area_m2": 5e6, "height_m": 1000.0, "floors": 200.0}
 _UNITS = {"floor_area_m2": "㎡|m2|m²", "building_area_m2": "㎡|m2|m²", "height_m": "m", "floors": "층|F"}
+_YES_OR_NO = dict.fromkeys(("1", "y", "yes", "true", "o", "적용", "예", "여", "유"), 1.0) | dict.fromkeys(
+    ("0", "n", "no", "false", "x", "미적용", "비적용", "아니오", "아니요", "부", "무"), 0.0
+)
 _PLATEAU_UNKNOWN = (-9999, 9999, 1)  # a measure, a storey count, a year
 
 
@@ -36,8 +40,10 @@ def _parse(field: str, raw: pd.Series, product: Product) -> pd.Series:
         return pd.Series(values.as_category(raw, partial(product.parse, field)))
     if field in _LARGEST:
         return pd.Series(_measure(field, raw))
-    if field == "approval_date":
+    if field in ("approval_date", "permit_date"):
         return pd.Series(values.as_date(raw))
+    if field == "seismic_design":
+        return pd.Series(values.as_category(raw, str.casefold)).map(_YES_OR_NO).astype("float32")
     text = values.as_text(raw)
     if field == "pnu" and product.name == "address_map":  # its building number starts with the lot's
         return text.str.slice(0, 19)
@@ -68,7 +74,7 @@ def _lost(field: str, raw: pd.Series, parsed: pd.Series, unknown: tuple[int, ...
 
 
 def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[pd.DataFrame, list[Finding]]:
-    """Every field of ``FIELDS``, missing where unknown, and the values that could not be understood.
+    """The ``FIELDS``, with the place put together and missing where unknown, and the values not understood.
 
     Each row is read by itself, so the result does not depend on how a layer is cut into batches.
     """
@@ -84,4 +90,4 @@ def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[p
         findings.append(_lost(field, raw, parsed, unknown))
         if field in codes.PARSERS and codes.UNSTATED in parsed.cat.categories:
             fields[field] = parsed.cat.remove_categories([codes.UNSTATED])
-    return pd.DataFrame(fields, copy=False), findings
+    return compose_places(pd.DataFrame(fields, copy=False)), findings

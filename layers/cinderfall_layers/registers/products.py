@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.registers import codes
+from cinderfall_layers.registers import codes, places
 from cinderfall_layers.tables.table import name_key
 
 FIELDS = (
     "building_id", "pnu", "register_id", "structure", "use", "floor_area_m2", "height_m", "floors",
     "approval_date", "building_area_m2", "roof", "fire_class", "building_kind",
+    "permit_date", "seismic_design", *places.PLACE, *places.PARTS,
 )  # fmt: skip
 OSM_TAGS = "other_tags"
 
@@ -36,8 +37,8 @@ class Product:
         return own if own is not None else self.parsers.get(name, codes.PARSERS[name])(text)
 
 
-def _in_order(columns: str) -> dict[str, str]:
-    return dict(zip(FIELDS, columns.split(), strict=False))
+def _in_order(columns: str, **others: str) -> dict[str, str]:
+    return dict(zip(FIELDS, columns.split(), strict=False)) | others
 
 
 KOREAN_NAMES = {
@@ -52,28 +53,43 @@ KOREAN_NAMES = {
     "approval_date": "사용승인일|사용승인일자",
     "building_area_m2": "건축면적(㎡)|건축면적(제곱미터)|건축면적",
     "roof": "지붕코드|지붕코드명|지붕",
+    "permit_date": "허가일|허가일자",
+    "seismic_design": "내진설계적용여부|내진설계여부",
+    "address": "도로명대지위치|도로명주소|주소|소재지",
+    "lot_address": "대지위치|지번주소",
+    "locality_name": "법정동명",
+    "building_name": "건물명|건물명칭|건축물명",
+    "block_name": "동명칭|건물동명",
 }
+_NAMED_LOTS = {"locality_name": "A4", "building_name": "A13", "block_name": "A14"}
 # For each field, the column or its alternatives.
 _PRODUCTS = {
     "plain": {},
-    "AL_D010": _in_order("A1 A2 A19 A10 A8 A14 A16 A26 A13 A12"),
-    "AL_D162": _in_order("A0 A1 A7 A27 A29 A24 A31 A32 A35"),
-    "AL_D196": _in_order("A1 A2 A8 A16 A18 A15 A20 A21 A24"),
-    "AL_D198": _in_order("A1 A2 A8 A22 A24 A19 A30 A31 A34"),
+    "AL_D010": _in_order(
+        "A1 A2 A19 A10 A8 A14 A16 A26 A13 A12", locality_name="A4", building_name="A24", block_name="A25"
+    ),
+    "AL_D162": _in_order("A0 A1 A7 A27 A29 A24 A31 A32 A35", locality_name="A3", permit_date="A34"),
+    "AL_D196": _in_order("A1 A2 A8 A16 A18 A15 A20 A21 A24", permit_date="A23", **_NAMED_LOTS),
+    "AL_D198": _in_order("A1 A2 A8 A22 A24 A19 A30 A31 A34", permit_date="A33", **_NAMED_LOTS),
     "F_FAC_BUILDING": _in_order(
-        "UFID PNU BLDRGST_PK STRCT_CD USABILITY TOTALAREA HEIGHT GRND_FLR USEAPR_DAY ARCHAREA"
+        "UFID PNU BLDRGST_PK STRCT_CD USABILITY TOTALAREA HEIGHT GRND_FLR USEAPR_DAY ARCHAREA",
+        building_name="BLD_NM",
+        block_name="DONG_NM",
     ),
     "address_map": {
         "building_id": "BD_MGT_SN",
         "pnu": "BD_MGT_SN",
         "use": "BDTYP_CD",
         "floors": "GRO_FLO_CO",
+        "building_name": "BULD_NM",
+        "block_name": "BULD_NM_DC",
     },
     "topographic": {
         "building_id": "UFID",
         "floors": "층수|NMLY",
         "use": "용도",
         "building_kind": "종류|KIND",
+        "building_name": "명칭|NAME",
     },
     "OpenStreetMap": {
         "building_id": "full_id|@id|id|osm_way_id|osm_id",
@@ -84,6 +100,10 @@ _PRODUCTS = {
         "approval_date": "start_date",
         "roof": "roof:material",
         "building_kind": "building",
+        "address": "addr:full",
+        "street": "addr:street",
+        "house_number": "addr:housenumber",
+        "building_name": "name",
     },
     "PLATEAU": {
         "building_id": "buildingID|gml_id",

@@ -16,6 +16,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding
 from cinderfall_layers.registers.attributes import read_attributes
+from cinderfall_layers.registers.places import PARTS, PLACE
 from cinderfall_layers.registers.products import KOREAN_NAMES, Product
 from cinderfall_layers.tables import values
 from cinderfall_layers.tables.streams import TableStream, open_table
@@ -31,6 +32,9 @@ ATTRIBUTES = (
     "floor_area_m2",
     "approval_date",
     "building_area_m2",
+    "permit_date",
+    "seismic_design",
+    *PLACE,
 )
 NO_LOT = -1
 _LOT_PARTS = {"district": 5, "locality": 5, "land_kind": 1, "main_number": 4, "sub_number": 4}  # digits
@@ -54,6 +58,12 @@ _NAMES = {
     "floor_area_m2": "totArea",
     "approval_date": "useAprDay",
     "building_area_m2": "archArea",
+    "permit_date": "pmsDay",
+    "seismic_design": "rserthqkDsgnApplyYn",
+    "address": "newPlatPlc",
+    "lot_address": "platPlc",
+    "building_name": "bldNm",
+    "block_name": "dongNm",
     "x": "좌표정보X|X좌표|lon|경도|longitude",
     "y": "좌표정보Y|Y좌표|lat|위도|latitude",
 }
@@ -64,7 +74,8 @@ _KEYS = {
 _BULK = {
     "register_id": 0, **dict(zip(_LOT_PARTS, range(8, 13), strict=True)), "building_area_m2": 26,
     "floor_area_m2": 28, "structure": 31, "structure_name": 32, "use": 34, "use_name": 35, "roof": 37,
-    "roof_name": 38, "height_m": 42, "floors": 43, "approval_date": 60,
+    "roof_name": 38, "height_m": 42, "floors": 43, "approval_date": 60, "permit_date": 58,
+    "seismic_design": 75, "lot_address": 5, "address": 6, "building_name": 7, "block_name": 22,
 }  # fmt: skip
 _BULK_WIDTHS = range(70, 90)  # the other tables of the bulk download are narrower
 _EPSG = r"\(?epsg:?(\d{4,5})\)?"
@@ -159,7 +170,8 @@ class TitleTable:
 def _parsed(
     text: pd.DataFrame, own_codes: Mapping[str, Mapping[str, str]]
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    product = Product("register", {name: name for name in ATTRIBUTES if name in text}, own_codes=own_codes)
+    columns = {name: name for name in (*ATTRIBUTES, *PARTS) if name in text}
+    product = Product("register", columns, own_codes=own_codes)
     for name in ("structure", "use", "roof"):
         if (label := f"{name}_name") in text:  # a name stands in for a code that is blank or unlisted
             by_code, by_name = (
@@ -239,7 +251,7 @@ def open_titles(
     with open_table(path, spelling, sheet=sheet, encoding=encoding) as stream:
         names = stream.header.names
         if stream.delimiter == "|" and len(names) in _BULK_WIDTHS and re.fullmatch(r"\d{5}", names[8]):
-            yield TitleTable(stream, _BULK, True, None)
+            yield TitleTable(stream, {name: k for name, k in _BULK.items() if k < len(names)}, True, None)
         else:
             positions = _positions(names, columns or {}, stream.path)
             yield TitleTable(stream, positions, False, _coordinate_system(names, positions, crs))

@@ -7,6 +7,7 @@ import pytest
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.registers import codes
 from cinderfall_layers.registers.attributes import read_attributes
+from cinderfall_layers.registers.places import GARBLED
 from cinderfall_layers.registers.products import detect_product
 
 CELLS = ["id7", "1168010100106010021", "23792", "11.0", "1000", "1,250.5", "9.5", "3", "1996-04-19"]
@@ -21,7 +22,7 @@ def understood(row, overrides=None, file="a.shp", **options):
     table = pa.table({name: [value] for name, value in row.items()})
     product = detect_product(table.column_names, overrides or {}, file, **options)
     frame, findings = read_attributes(table, 1, product)
-    fields = {name: column[0] for name, column in frame.items() if pd.notna(column[0])}
+    fields = {name: column[0] for name, column in frame.drop(columns=GARBLED).items() if pd.notna(column[0])}
     return product.name, fields, [value for found in findings if len(found.rows) for value in found.values]
 
 

@@ -9,6 +9,7 @@ from cinderfall.exposure.attributes import fill_buildings, mark_assumed, storeys
 from cinderfall.exposure.floor_areas import check_floor_areas
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
+from cinderfall.runner.reading.addresses import complete_addresses
 from cinderfall.runner.reading.features import count_rows
 from cinderfall.runner.reading.register import join_register
 from cinderfall.runner.reading.stock_reader import read_stock
@@ -19,6 +20,7 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import LEFT_OUT, Finding, Problem
 from cinderfall_layers.output.summary import BuildingsSummary, Summary
 from cinderfall_layers.registers.attributes import not_understood
+from cinderfall_layers.registers.places import GARBLED, PARTS, PLACE
 from cinderfall_layers.registers.products import Product, detect_product
 from cinderfall_layers.vector.source import VectorSource, open_vector
 
@@ -28,6 +30,9 @@ _AREA_KEPT = Problem(_TOO_LARGE, Text("kept; check the area and the footprint"))
 _AREA_REPLACED = Problem(_TOO_LARGE, Text("replaced by footprint times storeys"))
 _AREA_SHARED = Problem(
     Text("one floor area is repeated on several buildings of a lot"), Text("divided among them")
+)
+_AREA_LIMITED = Problem(
+    Text("footprint times storeys is too large to be the floor area"), Text("limited; give the floor area")
 )
 _ELSEWHERE = Problem(Text("lot is outside buildings.within"), LEFT_OUT)
 _NO_LOT = Problem(Text("no lot number to test against buildings.within"), LEFT_OUT)
@@ -61,7 +66,8 @@ def _check_sizes(frame: pd.DataFrame, source: VectorSource) -> None:
 
 def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product, names: Collection[str]) -> None:
     """Most of a column failing means the wrong column or a code list of the user's own."""
-    if not product.columns.keys() - {"building_id"} and not product.tags and not run.scenario.register.source:
+    modelled = product.columns.keys() - {"building_id", *PLACE, *PARTS}
+    if not modelled and not product.tags and not run.scenario.register.source:
         run.log.warn(
             Text(
                 "No column of the buildings was recognised. If they have attributes, name them in buildings.columns."
@@ -75,7 +81,7 @@ def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product, na
             )
         )
     for field, column in product.columns.items():
-        if (lost := run.log.problems["buildings", not_understood(field)]) > frame[field].count():
+        if (lost := run.log.problems["buildings", not_understood(field)]) and lost > frame[field].count():
             run.log.warn(
                 Text(
                     "Most values of the column {column} ({lost:,}) are not understood as {field:term}. Check "
@@ -175,7 +181,8 @@ def _check_floor_areas(run: Run, frame: pd.DataFrame) -> None:
 
 def _fill(run: Run, frame: pd.DataFrame) -> None:
     storey_m = run.scenario.buildings.storey_height_m
-    no_floors, no_area = frame["floors"].isna().sum(), frame["floor_area_m2"].isna().sum()
+    without_area = frame["floor_area_m2"].isna().to_numpy()
+    no_floors, no_area = frame["floors"].isna().sum(), without_area.sum()
     fill_buildings(frame, storey_m)
     if no_floors:
         run.log.assume(
@@ -189,6 +196,24 @@ def _fill(run: Run, frame: pd.DataFrame) -> None:
         run.log.assume(
             Text(
                 "{no_area:,} buildings have no floor area: footprint times storeys was used.", no_area=no_area
+            )
+        )
+        _limit_assumed_areas(run, frame, without_area)
+
+
+def _limit_assumed_areas(run: Run, frame: pd.DataFrame, assumed: np.ndarray) -> None:
+    """An outline that holds a tower and its podium has the tower's height all over."""
+    area, most_m2 = frame["floor_area_m2"].to_numpy(), run.scenario.buildings.max_assumed_floor_area_m2
+    limited = np.where(assumed, np.minimum(area, np.maximum(frame["footprint_m2"], most_m2)), area)
+    if len(rows := np.flatnonzero(limited < area)):
+        run.log.flag("buildings", frame, "building_id", Finding(_AREA_LIMITED, rows, area[rows].round()))
+        frame["floor_area_m2"] = limited
+        run.log.assume(
+            Text(
+                "An assumed floor area is at most {most_m2:,.0f} m², or the footprint if that is larger. "
+                "Buildings that this limits: {n:,}.",
+                most_m2=most_m2,
+                n=len(rows),
             )
         )
 
@@ -210,7 +235,8 @@ def load_buildings(run: Run, source: VectorSource) -> tuple[Stock, Summary]:
         stock, summary["register"] = join_register(run, stock, product.own_codes)
     stock = _apply_kinds(run, stock, source.name)
     _check_floor_areas(run, stock.frame)
-    del stock.frame["building_area_m2"]
+    stock.frame["address"] = complete_addresses(run, stock.frame)
+    del stock.frame["building_area_m2"], stock.frame[GARBLED]
     _fill(run, stock.frame)
     if run.scenario.what_if.source is not None:
         stock, summary["what_if"] = apply_what_if(run, stock)
