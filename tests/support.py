@@ -1,5 +1,7 @@
 """Builders and independent answers that several test modules share."""
 
+import os
+import subprocess
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "sample_gis"
+SYSTEM_PYTHON = "/usr/bin/python3"
 EAST, NORTH = 200_000.0, 550_000.0  # in Seoul, in EPSG:5186
 
 
@@ -19,6 +22,15 @@ def shared(name):
     if not (path := ROOT.parent / "shared" / name).exists():
         pytest.skip(f"{name} is not available")
     return path
+
+
+def qgis_environment(home):
+    """The variables under which QGIS runs with no screen, or a skip where it is absent."""
+    environment = {"PATH": os.defpath, "HOME": str(home), "QT_QPA_PLATFORM": "offscreen", "LANG": "C.UTF-8"}
+    find = [SYSTEM_PYTHON, "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
+    if not Path(SYSTEM_PYTHON).exists() or subprocess.run(find, env=environment).returncode:
+        pytest.skip("python3-qgis is not installed")
+    return environment
 
 
 def layer(shapes, **columns):

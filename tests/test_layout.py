@@ -20,7 +20,7 @@ ORDER = (
     ("cinderfall_layers.output",),
     ("cinderfall",),
     ("cinderfall.runner",),
-    ("cinderfall.studies",),
+    ("cinderfall.studies", "cinderfall.qgis_plugin"),
     ("cinderfall.cli", "cinderfall.__main__"),
 )
 MODELS = ORDER.index(("cinderfall",))

@@ -11,7 +11,18 @@ from typing import Annotated, Any
 import typer
 
 from cinderfall import __version__
-from cinderfall.cli import calibrate, compare, fragility, init, inspect, mitigate, run, tank, validate
+from cinderfall.cli import (
+    calibrate,
+    compare,
+    fragility,
+    init,
+    inspect,
+    mitigate,
+    qgis_plugin,
+    run,
+    tank,
+    validate,
+)
 from cinderfall.cli.language import asked_language, translate_help, usage_error, with_lang
 from cinderfall.cli.terminal import terminal
 from cinderfall_layers.errors import InputError
@@ -26,6 +37,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "inspect": inspect.inspect,
     "mitigate": mitigate.mitigate,
     "compare": compare.compare,
+    "qgis-plugin": qgis_plugin.qgis_plugin,
     "validate": validate.validate,
     "fragility list": fragility.list_,
     "fragility table": fragility.table,

@@ -1,7 +1,6 @@
 """The results in real QGIS. It ignores a faulty style without a word, so the tests look at what is drawn."""
 
 import json
-import os
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,10 +15,9 @@ from cinderfall.studies.compare.comparison import compare
 from cinderfall.studies.mitigate.plan import mitigate
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.legends.themes import layer_themes
-from tests.support import SAMPLE, random_town
+from tests.support import SAMPLE, SYSTEM_PYTHON, qgis_environment, random_town
 
 pytestmark = pytest.mark.xdist_group("qgis")
-SYSTEM_PYTHON = "/usr/bin/python3"
 NAMES = ["=1+1", "<b>x</b>", "a'b", 'c"d & ]]>', "[% 1+1 %]", "서울특별시 강남구 역삼1동"]
 TITLE = '<b>&amp;</b> "a\'b" [% 1+1 %]'
 ODD_COLUMN = '<i>"소유자" & a\'b'
@@ -63,10 +61,7 @@ def county():
 def seen(tmp_path_factory):
     """Every case, written, moved to another folder and opened in one QGIS process."""
     home = tmp_path_factory.mktemp("qgis")
-    environment = {"PATH": os.defpath, "HOME": str(home), "QT_QPA_PLATFORM": "offscreen", "LANG": "C.UTF-8"}
-    find = [SYSTEM_PYTHON, "-c", "import importlib.util as u; exit(not u.find_spec('qgis'))"]
-    if not Path(SYSTEM_PYTHON).exists() or subprocess.run(find, env=environment).returncode:
-        pytest.skip("python3-qgis is not installed")
+    environment = qgis_environment(home)
     results = {"demo": cinderfall.run(SAMPLE / "scenario.toml"), "korean": mitigate(korean_town(), budget=12)}
     results |= {
         "compare": compare(results["demo"], results["korean"], lang="en"),

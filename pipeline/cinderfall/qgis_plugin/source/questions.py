@@ -1,0 +1,164 @@
+"""The kinds of field in a dialog. Each knows its parameter, and which setting its answer becomes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMapLayer,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsProperty,
+)
+
+from .language import refusal, words
+from .layers import open_layer
+from .scenario import Draft
+
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
+ANY_TABLE = QgsProcessing.SourceType.TypeVector
+
+
+class Answers(NamedTuple):
+    algorithm: Any
+    parameters: dict[str, Any]
+    context: Any
+
+    def read(self, kind: str, name: str, *more: Any) -> Any:
+        """``read("Double", name)`` is the algorithm's ``parameterAsDouble``."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context, *more)
+
+    def raw(self, name: str) -> Any:
+        """The value as it was given, or None if it was left empty."""
+        value: Any = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(self.context.expressionContext())[0]
+        is_null = type(value).__name__ == "QVariant" and value.isNull()
+        return None if is_null or (isinstance(value, str) and not value.strip()) else value
+
+    def text(self, name: str) -> str:
+        return "" if self.raw(name) is None else self.read("String", name).strip()
+
+
+class Question(NamedTuple):
+    parameter: Any
+    answer: Callable[[Answers, Draft], None]
+
+    def advanced(self) -> Question:
+        self.parameter.setFlags(self.parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+        return self
+
+    def explained(self, tip: str) -> Question:
+        self.parameter.setHelp(tip)
+        return self
+
+
+def _claim(draft: Draft, key: str, label: str) -> None:
+    if key in draft:
+        raise QgsProcessingException(
+            refusal(
+                words("One hazard is given in two fields. The second is: {label}", label=label),
+                words("Keep one of them."),
+            )
+        )
+
+
+def layer(name: str, label: str, kind: Any, optional: bool = True) -> Question:
+    def answer(answers: Answers, draft: Draft) -> None:
+        value = answers.raw(name)
+        if value is not None:
+            draft.set_layer(name.lower(), value, answers.context, lambda: answers.read("Source", name))
+
+    return Question(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), answer)
+
+
+def file(name: str, label: str, key: str) -> Question:
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.text(name):
+            draft.set_file(key, answers.read("File", name))
+
+    return Question(QgsProcessingParameterFile(name, label, optional=True), answer)
+
+
+def text(name: str, label: str, key: str, default: str | None = None) -> Question:
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.text(name):
+            draft.set(key, answers.text(name))
+
+    return Question(QgsProcessingParameterString(name, label, default, optional=True), answer)
+
+
+def number(name: str, label: str, key: str, most: float, default: float | None = None) -> Question:
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.raw(name) is not None or default is not None:
+            draft.set(key, answers.read("Double", name))
+
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, 0, most)
+    parameter.setMetadata({"widget_wrapper": {"decimals": 1}})
+    return Question(parameter, answer)
+
+
+def choice(name: str, label: str, options: Sequence[tuple[str, Mapping[str, object]]]) -> Question:
+    """Each option is its text and its settings. Scripts choose by position, so new ones go at the end."""
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        for key, value in options[answers.read("Enum", name)][1].items():
+            _claim(draft, key, label)
+            draft.set(key, value)
+
+    return Question(
+        QgsProcessingParameterEnum(name, label, [shown for shown, _ in options], False, 0), answer
+    )
+
+
+def _set_hazard(kind: str, value: Any, answers: Answers, draft: Draft) -> None:
+    def features() -> Any:
+        return QgsProcessingFeatureSource(open_layer(value, answers.context, load=True), answers.context)
+
+    draft.set_layer(kind, value, answers.context, features)
+
+
+def hazard(kind: str, label: str) -> Question:
+    """A value with its unit. A script may also give a file or a layer here."""
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        value = answers.raw(kind.upper())
+        if value is None:
+            return
+        _claim(draft, f"{kind}.source", label)
+        value = value.strip().strip('"') if isinstance(value, str) else value
+        if open_layer(value, answers.context) is not None or os.path.exists(str(value)):
+            _set_hazard(kind, value, answers, draft)
+        else:
+            draft.set(f"{kind}.source", value)
+
+    return Question(QgsProcessingParameterString(kind.upper(), label, optional=True), answer)
+
+
+def hazard_map(kind: str, label: str) -> Question:
+    name = f"{kind.upper()}_MAP"
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.raw(name) is not None:
+            _claim(draft, f"{kind}.source", label)
+            _set_hazard(kind, answers.raw(name), answers, draft)
+
+    kinds = [QgsProcessing.SourceType.TypeRaster, ANY_SHAPE]
+    return Question(QgsProcessingParameterMapLayer(name, label, optional=True, types=kinds), answer)
+
+
+def other_settings() -> Question:
+    label = words("Other settings, one on each line, as in fire.tilt_deg = 70")
+    parameter = QgsProcessingParameterString("SETTINGS", label, multiLine=True, optional=True)
+    return Question(parameter, lambda answers, draft: draft.set_typed(answers.text("SETTINGS"))).advanced()

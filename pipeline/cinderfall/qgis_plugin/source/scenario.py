@@ -1,0 +1,96 @@
+"""The scenario file that a dialog's values become."""
+
+from __future__ import annotations
+
+import json
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingException
+
+from .language import refusal, words
+from .layers import as_stored, copy_name, is_plain_file, open_layer, write_copy
+
+FILE, COPIES = "qgis-scenario.toml", "qgis-inputs"
+_TYPED = re.compile(r"""([\w-]+(?:\.[\w-]+)*)\s*=\s*(.*)""")
+
+
+def _toml(value: object) -> str:
+    """A backslash is written by its code, so that it is never taken for part of a path typed by hand."""
+    return json.dumps(value, ensure_ascii=False).replace("\\\\", "\\u005c").replace("\x7f", "\\u007f")
+
+
+class Draft:
+    """Settings by their dotted names, and the layers that must be copied before they can be read."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, str] = {}
+        self._copies: list[tuple[Any, str, str]] = []
+        self._files: list[Path] = []
+        self.arguments: list[str] = []
+
+    def __contains__(self, key: str) -> bool:
+        return key in self._lines
+
+    def set(self, key: str, value: object) -> None:
+        self._lines[key] = _toml(value)
+
+    def set_file(self, key: str, file: str) -> None:
+        self._files.append(Path(file).absolute())
+        self.set(key, self._files[-1].as_posix())
+
+    def set_layer(self, section: str, value: Any, context: Any, features: Any, key: str = "source") -> None:
+        """``features()`` gives what the user means of a vector layer. Only a ``source`` can have a layer's name."""
+        if is_plain_file(value, context):
+            self.set_file(f"{section}.{key}", value)
+            return
+        layer = open_layer(value, context, load=True)
+        if layer is None:
+            raise QgsProcessingException(
+                refusal(words("There is no layer or file {name}.", name=value), words("Choose it again."))
+            )
+        stored = as_stored(layer, value) if key == "source" else None
+        if stored is None:
+            path = f"{COPIES}/{copy_name(section, layer)}"
+            self._copies.append((features(), layer.name(), path))
+            self.set(f"{section}.{key}", path)
+            return
+        self.set_file(f"{section}.source", stored.pop("source"))
+        for name, setting in stored.items():
+            self.set(f"{section}.{name}", setting)
+
+    def set_typed(self, text: str) -> None:
+        """Lines such as ``fire.tilt_deg = 70``. As with --set, plain text needs no quotation marks."""
+        for line in filter(None, (line.strip() for line in text.splitlines())):
+            found = _TYPED.fullmatch(line)
+            if found:
+                as_toml = found[2][:1] + found[2][-1:] in ("[]", "{}", '""', "''")
+                self._lines[found[1]] = found[2] if as_toml else _toml(found[2])
+            elif not line.startswith("#"):
+                raise QgsProcessingException(
+                    refusal(
+                        words("This line of the other settings is not understood: {line}", line=line),
+                        words("Write one setting on each line, as in fire.tilt_deg = 70."),
+                    )
+                )
+
+    def write(self, folder: Path, context: Any, feedback: Any) -> Path:
+        for features, name, path in self._copies:
+            write_copy(features, name, folder / path, context, feedback)
+        keys = {
+            key: ".".join(part if part.isascii() else _toml(part) for part in key.split("."))
+            for key in self._lines
+        }
+        (folder / FILE).write_text("".join(f"{keys[k]} = {v}\n" for k, v in self._lines.items()), "utf-8")
+        return folder / FILE
+
+    def keep(self, written: Path, results: Path) -> None:
+        """Put the scenario and the copies beside the results, so that the run can be repeated."""
+        for earlier in (results / COPIES).glob("*.gpkg"):
+            if earlier not in self._files:
+                earlier.unlink()
+        for path in (FILE, *(path for _, _, path in self._copies)):
+            (results / path).parent.mkdir(exist_ok=True)
+            shutil.move(str(written / path), str(results / path))
