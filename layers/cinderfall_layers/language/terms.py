@@ -25,7 +25,7 @@ floor_area_m2 building_area_m2 height_m structure use roof fire_class facility_t
 connection terrain decaying rigid hinged spring autumn winter summer building_id facility_id register_id pnu
 geometry greenhouse shed tank length_m design_snow_mm design_wind_ms diameter_m fill_height_m
 wall_thickness_mm course_thickness_mm liquid_density anchored tank_curve single multi double grape tangerine
-shed-standard shed-coast shed-mountain slight moderate extensive complete
+shed-standard shed-coast shed-mountain slight moderate extensive complete households families people
 """
 TERMS = _SPELT | {name: name for name in _SAME_IN_ENGLISH.split()}
 """The English for each name. The catalogue translates it under the sense ``term``."""

@@ -15,7 +15,9 @@ from cinderfall_layers.registers.products import FIELDS, OSM_TAGS, Product
 from cinderfall_layers.tables import values
 
 _LARGEST = {"floor_area_m2": 5e6, "building_area_m2": 5e6, "height_m": 1000.0, "floors": 200.0}
+_LARGEST |= {"households": 20_000.0, "families": 20_000.0}
 _UNITS = {"floor_area_m2": "㎡|m2|m²", "building_area_m2": "㎡|m2|m²", "height_m": "m", "floors": "층|F"}
+_UNITS |= {"households": "세대|가구", "families": "세대|가구"}
 _YES_OR_NO = dict.fromkeys(("1", "y", "yes", "true", "o", "적용", "예", "여", "유"), 1.0) | dict.fromkeys(
     ("0", "n", "no", "false", "x", "미적용", "비적용", "아니오", "아니요", "부", "무"), 0.0
 )
@@ -90,4 +92,6 @@ def read_attributes(columns: pa.Table, n_rows: int, product: Product) -> tuple[p
         findings.append(_lost(field, raw, parsed, unknown))
         if field in codes.PARSERS and codes.UNSTATED in parsed.cat.categories:
             fields[field] = parsed.cat.remove_categories([codes.UNSTATED])
+    # Flats count 세대 and houses 가구. The few rows that fill in both mostly give one number twice.
+    fields["households"] = np.fmax(*(np.asarray(fields.pop(name)) for name in ("households", "families")))
     return compose_places(pd.DataFrame(fields, copy=False)), findings

@@ -13,7 +13,7 @@ from cinderfall_layers.tables.table import name_key
 FIELDS = (
     "building_id", "pnu", "register_id", "structure", "use", "floor_area_m2", "height_m", "floors",
     "approval_date", "building_area_m2", "roof", "fire_class", "building_kind",
-    "permit_date", "seismic_design", *places.PLACE, *places.PARTS,
+    "permit_date", "seismic_design", "households", "families", *places.PLACE, *places.PARTS,
 )  # fmt: skip
 OSM_TAGS = "other_tags"
 
@@ -55,6 +55,8 @@ KOREAN_NAMES = {
     "roof": "지붕코드|지붕코드명|지붕",
     "permit_date": "허가일|허가일자",
     "seismic_design": "내진설계적용여부|내진설계여부",
+    "households": "세대수(세대)|세대수",
+    "families": "가구수(가구)|가구수",
     "address": "도로명대지위치|도로명주소|주소|소재지",
     "lot_address": "대지위치|지번주소",
     "locality_name": "법정동명",

@@ -34,6 +34,7 @@ ATTRIBUTES = (
     "building_area_m2",
     "permit_date",
     "seismic_design",
+    "households",
     *PLACE,
 )
 NO_LOT = -1
@@ -60,6 +61,8 @@ _NAMES = {
     "building_area_m2": "archArea",
     "permit_date": "pmsDay",
     "seismic_design": "rserthqkDsgnApplyYn",
+    "households": "hhldCnt",
+    "families": "fmlyCnt",
     "address": "newPlatPlc",
     "lot_address": "platPlc",
     "building_name": "bldNm",
@@ -76,6 +79,7 @@ _BULK = {
     "floor_area_m2": 28, "structure": 31, "structure_name": 32, "use": 34, "use_name": 35, "roof": 37,
     "roof_name": 38, "height_m": 42, "floors": 43, "approval_date": 60, "permit_date": 58,
     "seismic_design": 75, "lot_address": 5, "address": 6, "building_name": 7, "block_name": 22,
+    "households": 40, "families": 41,
 }  # fmt: skip
 _BULK_WIDTHS = range(70, 90)  # the other tables of the bulk download are narrower
 _EPSG = r"\(?epsg:?(\d{4,5})\)?"
@@ -170,7 +174,7 @@ class TitleTable:
 def _parsed(
     text: pd.DataFrame, own_codes: Mapping[str, Mapping[str, str]]
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    columns = {name: name for name in (*ATTRIBUTES, *PARTS) if name in text}
+    columns = {name: name for name in (*ATTRIBUTES, *PARTS, "families") if name in text}
     product = Product("register", columns, own_codes=own_codes)
     for name in ("structure", "use", "roof"):
         if (label := f"{name}_name") in text:  # a name stands in for a code that is blank or unlisted

@@ -103,7 +103,8 @@ def _take_attributes(frame: pd.DataFrame, rows: pd.DataFrame, row_of: np.ndarray
         {name: rows[name].array.take(row_of, allow_fill=True) for name in ("register_id", *ATTRIBUTES)}
     )
     share = frame["footprint_m2"] / frame["footprint_m2"].groupby(row_of).transform("sum")
-    joined["floor_area_m2"] *= share  # the parts of one building divide its floor area
+    for name in ("floor_area_m2", "households"):  # the parts of one building divide these
+        joined[name] *= share
     used = joined["floor_area_m2"].notna() & (overwrite | frame["floor_area_m2"].isna())
     if (divided := used & (share < 1)).any():
         mark_assumed(frame, "floor_area_m2", divided)
