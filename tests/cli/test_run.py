@@ -17,9 +17,9 @@ def test_demo_totals_agree_across_layers_and_summary(cli, tmp_path):
     assert outcome.code == 0 and "invented" in outcome.out
     fire = json.loads((tmp_path / "summary.json").read_text("utf-8"))["fire"]
     buildings, clusters = read(tmp_path, "buildings"), read(tmp_path, "clusters")
-    assert (buildings["p_burn"] * buildings["floor_area_m2"]).sum() == pytest.approx(
-        fire["expected_burnt_m2"]
-    )
+    assert (
+        buildings["p_burn"] * buildings["burnt_share"] * buildings["floor_area_m2"]
+    ).sum() == pytest.approx(fire["expected_burnt_m2"])
     outside = fire["outside_clusters"]["expected_burnt_m2"]
     assert clusters["expected_burnt_m2"].sum() + outside == pytest.approx(fire["expected_burnt_m2"])
     assert clusters["n_buildings"].sum() == buildings["cluster_id"].count()

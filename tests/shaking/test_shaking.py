@@ -78,7 +78,7 @@ def test_still_ground_is_no_damage_and_no_map_is_unknown():
 
 def test_a_run_gives_the_median_at_the_median():
     houses = row_of_houses([50], structure=["masonry", "timber"])
-    result = cinderfall.run(cinderfall.Scenario(buildings=houses, pga="0.37g"))
+    result = cinderfall.run(cinderfall.Scenario(buildings=houses, pga="0.37g", damage={"model": "hazus"}))
     assert result.buildings["damage_curve"].tolist() == ["URML-pre", "W1-pre"]
     assert result.buildings["p_collapse"][0] == pytest.approx(0.5 * 0.15)
     assert result.summary["damage"]["expected_collapse"] == pytest.approx(

@@ -40,6 +40,7 @@ class Field:
     raster, whose exact least and greatest ``extremes`` then finds, unless it is too vast. ``label`` is
     the name that the file gives them.
     ``metres_per_unit`` is set where the axes state a length that may not be the CRS's.
+    ``scatter`` is a map, in the same system, of the standard deviation of the values' logarithm.
     """
 
     format: str
@@ -56,6 +57,8 @@ class Field:
     files: tuple[Path, ...] = ()
     warnings: tuple[Text, ...] = ()
     assumptions: tuple[Text, ...] = ()
+    magnitude: float | None = None
+    scatter: "Field | None" = None
 
 
 class NotThisHazard(InputError):

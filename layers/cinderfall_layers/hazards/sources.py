@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ from pyproj import CRS
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.hazards.base import Hazard
-from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
+from cinderfall_layers.hazards.field import Field, Lookup, NotThisHazard, Request, Undecided
 from cinderfall_layers.hazards.formats.recognise import read_field
 from cinderfall_layers.hazards.meaning import extremes, find_meaning, measured
 from cinderfall_layers.hazards.units import UNITS, conversion
@@ -23,7 +24,7 @@ _CONSTANT = re.compile(
     r"\s*((?:% ?)?[a-zA-Z]+(?:[/∕][a-zA-Z]+\^?2?)?)?\s*"
 )
 
-
+_MOST_SCATTER = 2.0
 _UTM_ZONE = re.compile(r"(?i)\s*(?:utm)?\s*(?:zone)?\s*(0?[1-9]|[1-5]\d|60)\s*([NS])\s*")
 
 
@@ -86,6 +87,10 @@ def _axis_scale(found: Field, crs: CRS) -> float:
     return found.metres_per_unit / crs.axis_info[0].unit_conversion_factor
 
 
+def _as_scatter(values: np.ndarray) -> np.ndarray:
+    return np.where((values >= 0) & (values <= _MOST_SCATTER), values, np.nan).astype(float)
+
+
 def _open_file(request: Request) -> Hazard:
     found = read_field(request)
     meaning, crs = find_meaning(request, found), _find_crs(request, found)
@@ -93,7 +98,7 @@ def _open_file(request: Request) -> Hazard:
     bounds = tuple(float(edge * scale) for edge in found.bounds)
     wraps = crs.is_geographic and (bounds[0] < -180 or bounds[2] > 180)
 
-    def sample(x: np.ndarray, y: np.ndarray, points_crs: CRS) -> np.ndarray:
+    def sample(look_up: Lookup, x: np.ndarray, y: np.ndarray, points_crs: CRS) -> np.ndarray:
         x, y = transform_xy(np.asarray(x, dtype=float), np.asarray(y, dtype=float), points_crs, crs)
         if wraps:
             with np.errstate(invalid="ignore"):
@@ -108,7 +113,18 @@ def _open_file(request: Request) -> Hazard:
     )
     files = tuple(dict.fromkeys((request.path, *found.files)))
     warnings = (*found.warnings, *meaning.warnings)
-    return Hazard(name, meaning.standard, sample, (bounds, crs), files, warnings, (how, *found.assumptions))
+    scatter = partial(sample, found.scatter.place(crs, _as_scatter)) if found.scatter else None
+    return Hazard(
+        name,
+        meaning.standard,
+        partial(sample, look_up),
+        (bounds, crs),
+        files,
+        warnings,
+        (how, *found.assumptions),
+        magnitude=found.magnitude,
+        scatter=scatter,
+    )
 
 
 def open_hazard(

@@ -134,6 +134,9 @@ class FireSummary(TypedDict, total=False):
     expected_burnt_buildings: Amount
     expected_burnt_m2: Amount
     outside_clusters: Burnt
+    compartments: bool
+    expected_lost_buildings: Amount
+    expected_contained_fires: Amount
     n_no_hazard: int
     expected_burnt_6h: Amount
     expected_burnt_6h_m2: Amount
@@ -146,7 +149,23 @@ class FireSummary(TypedDict, total=False):
     best_retrofits: list[Located]
 
 
+class Damaged(TypedDict):
+    expected_slight: float
+    expected_moderate: float
+    expected_extensive: float
+    expected_complete: float
+    expected_collapse: float
+
+
 class DamageSummary(TypedDict):
+    """``magnitude_source`` is map, scenario, setting or assumed. No magnitude is needed where PGV is given."""
+
+    model: str
+    scatter: NotRequired[float]
+    magnitude: NotRequired[float]
+    magnitude_source: NotRequired[str]
+    low: NotRequired[Damaged]
+    high: NotRequired[Damaged]
     expected_slight: Amount
     expected_moderate: Amount
     expected_extensive: Amount

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 _COVERING_FACTOR = np.array([3.293, 2.136, 1.340, 0.0])
+COMPARTMENT_M2 = 1000.0
 
 
 def burn_probability(ignition_rate: np.ndarray) -> np.ndarray:
@@ -16,6 +17,14 @@ def member_burn_probability(
 ) -> np.ndarray:
     """A building burns with its cluster or, where its label is -1, by its own ignition alone."""
     return burn_probability(np.where(labels < 0, ignition_rate, np.append(cluster_rate, 0)[labels]))
+
+
+def compartment_m2(floor_area_m2: np.ndarray, floors: np.ndarray) -> np.ndarray:
+    """What one fire takes of a fire-resistive building: one storey, and at most 1,000 m² of it.
+
+    The law divides such a building at these limits (Building Act Decree art. 46). That they hold is our assumption.
+    """
+    return np.minimum(floor_area_m2 / np.maximum(floors, 1), COMPARTMENT_M2)
 
 
 def covered_m2(classes: np.ndarray, footprint_m2: np.ndarray) -> np.ndarray:

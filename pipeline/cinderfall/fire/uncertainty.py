@@ -12,7 +12,7 @@ _CURVE_LEVELS = np.concatenate([np.linspace(0, 0.9, 19), 1 - np.geomspace(0.08, 
 
 @dataclass(frozen=True)
 class Fuel:
-    """The units that burn whole and independently: clusters, and each fire-resistive building."""
+    """The units that burn independently, clusters and each fire-resistive building, with what a fire takes of each."""
 
     unit: np.ndarray
     n_buildings: np.ndarray

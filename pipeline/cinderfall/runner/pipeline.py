@@ -13,6 +13,7 @@ from cinderfall.exposure.attributes import joined
 from cinderfall.runner.areas.totals import total_by_area
 from cinderfall.runner.context import Progress, Run, quietly
 from cinderfall.runner.curve_use import summarise_curves
+from cinderfall.runner.damage.basis import damage_basis
 from cinderfall.runner.damage.roofs import roofs_under_ash
 from cinderfall.runner.damage.shaking import is_shaken, shaking_at, shaking_damage
 from cinderfall.runner.engine.distributed import open_executor
@@ -90,7 +91,7 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Build
 
         buildings = joined(buildings, damage.columns, burn.columns, spread.columns, gains.columns)
         clusters = joined(clusters, burn.clusters, spread.clusters)
-        summary["damage"] = damage.summary
+        summary["damage"] = damage_basis(run, layout.buildings, hazard, damage.summary)
         summary["fire"] |= burn.summary | spread.summary | uncertainty | gains.summary
         summary["fire"]["worst_clusters"] = worst_clusters(run, clusters)
     layers = [streamed_layer(run, "clusters", clusters, layout.shapes.batches, "Polygon")]

@@ -42,7 +42,9 @@ def _clock_time(value: Any) -> str:
 
 class Fire(Section):
     unknown_class: Literal["timber", "fire_protected", "quasi_resistive", "fire_resistive"] = "fire_protected"
-    """The class of a building under four storeys whose structure is unknown."""
+    """The class of a building under four storeys and 1,000 m² whose structure is unknown."""
+    compartments: bool = True
+    """Whether a fire in a fire-resistive building stays in one storey, and 1,000 m² of it. If not, all of it burns."""
     law_table: File | None = None
     """A CSV file that replaces the built-in history of fire-resistance requirements."""
     structure_table: File | None = None
@@ -118,9 +120,22 @@ class Fire(Section):
 
 
 class Damage(Section):
+    model: Literal["macroseismic", "hazus"] = "macroseismic"
+    """The model of shaking damage. If it is not set but `dispersion` or `concrete_type` is, it is `hazus`."""
+    magnitude: float = Field(6.5, ge=3, le=9.5)
+    """The magnitude that turns PGA into PGV, where neither the scenario earthquake nor a ShakeMap gives one."""
+    scatter: float = Field(0.55, ge=0, le=1.5)
+    """The standard deviation of ln PGV about the given shaking, where the map does not give its own."""
     dispersion: float = Field(0.64, gt=0, le=2)
-    """Lognormal dispersion of the damage curves. The default is for a map of median PGA."""
+    """Lognormal dispersion of the Hazus curves. The default is for a map of median PGA."""
     concrete_type: Literal["C1", "C2", "C3"] = "C1"
     """The Hazus type of concrete buildings: C1 moment frame, C2 shear wall, C3 frame with masonry infill."""
     unknown_structure: Literal["timber", "masonry", "light", "heavy_steel", "concrete"] = "masonry"
     """The structure of a building under four storeys that has none on record; taller ones are concrete."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hazus_settings_choose_hazus(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.keys() & {"dispersion", "concrete_type"}:
+            return {"model": "hazus"} | data
+        return data

@@ -1,4 +1,4 @@
-"""Damage and collapse of buildings under shaking, from Hazus's PGA curves."""
+"""Seismic code levels, and damage and collapse of buildings from Hazus's PGA curves."""
 
 from functools import cache
 
@@ -40,7 +40,12 @@ def code_level(approval_date: np.ndarray, floors: np.ndarray, floor_area_m2: np.
     approved = np.nan_to_num(approval_date)
     era = np.searchsorted(_SEISMIC_DESIGN[:, 0], approved, side="right") - 1
     designed = (floors >= _SEISMIC_DESIGN[era, 1]) | (floor_area_m2 >= _SEISMIC_DESIGN[era, 2])
-    return designed * (1 + (approved >= _MODERATE_CODE_FROM).astype(np.int8))
+    return flagged_code_level(approved, designed)
+
+
+def flagged_code_level(date: np.ndarray, designed: np.ndarray) -> np.ndarray:
+    """As ``code_level``, where it is known which buildings have a seismic design. Without a date it is low."""
+    return designed * (1 + (date >= _MODERATE_CODE_FROM).astype(np.int8))
 
 
 def damage_curve(

@@ -30,6 +30,11 @@ def mmi_from_pga(pga_g: np.ndarray) -> np.ndarray:
     return np.clip(_mmi(pga_g * _GAL_PER_G, _PGA_LINES), 1, 12)
 
 
+def mmi_from_pgv(pgv_cms: np.ndarray) -> np.ndarray:
+    """Modified Mercalli intensity (Worden et al. 2012), not held to the scale's ends."""
+    return _mmi(pgv_cms, _PGV_LINES)
+
+
 def pga_from_pgv(pgv_cms: np.ndarray) -> np.ndarray:
     """The PGA in g that has the same intensity as this PGV."""
     return _motion(_mmi(pgv_cms, _PGV_LINES), _PGA_LINES) / _GAL_PER_G

@@ -44,5 +44,5 @@ def test_other_clusters_change_no_bit():
         for v in range(100)
         for w in network.neighbours[network.starts[v] : network.starts[v + 1]]
     ]
-    rate, area_m2 = (np.column_stack(both).ravel() for both in zip(other[2:], alone[2:], strict=True))
+    rate, area_m2 = (np.column_stack(both).ravel() for both in zip(other[2:4], alone[2:4], strict=True))
     assert (retrofit_gains_m2(network_of(pairs, rate, area_m2))[1::2] == retrofit_gains_m2(alone)).all()

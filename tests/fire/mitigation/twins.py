@@ -9,13 +9,14 @@ from cinderfall.fire.links import Links
 from cinderfall.fire.mitigation.network import make_network
 
 
-def network_of(pairs, rate, area_m2):
+def network_of(pairs, rate, area_m2, floors=1):
     i, j = (
         np.array(sorted({(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}), int)
         .reshape(-1, 2)
         .T
     )
-    return make_network(Links(i, j, np.zeros(len(i))), np.asarray(rate, float), np.asarray(area_m2, float))
+    area_m2 = np.asarray(area_m2, float)
+    return make_network(Links(i, j, np.zeros(len(i))), np.asarray(rate, float), area_m2, area_m2 / floors)
 
 
 def scattered(seed, n, reach=1.25, rate_per_m2=1e-5):
@@ -34,7 +35,8 @@ def networks(draw):
     )
     rates = st.sampled_from([0, np.nan, 1e-4, 0.02, 0.3, 5])
     rate, area_m2 = (draw(st.lists(each, min_size=n, max_size=n)) for each in (rates, st.floats(1, 1000)))
-    return network_of(pairs, rate, area_m2)
+    floors = draw(st.lists(st.integers(1, 4), min_size=n, max_size=n))
+    return network_of(pairs, rate, area_m2, np.array(floors))
 
 
 def loss_m2(network, fireproofed=()):
@@ -43,7 +45,8 @@ def loss_m2(network, fireproofed=()):
     i, j = np.repeat(np.arange(n), np.diff(network.starts)), network.neighbours
     kept = ~np.isin(i, fireproofed) & ~np.isin(j, fireproofed)
     labels = connected_components(coo_array((np.ones(kept.sum()), (i[kept], j[kept])), shape=(n, n)))[1]
-    return np.sum(network.area_m2 * (1 - np.exp(-np.bincount(labels, network.rate)[labels])))
+    area_m2 = np.where(np.isin(np.arange(n), fireproofed), network.fireproofed_m2, network.area_m2)
+    return np.sum(area_m2 * (1 - np.exp(-np.bincount(labels, network.rate)[labels])))
 
 
 def greedy_choice(network, cost, budget):

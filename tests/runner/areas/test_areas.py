@@ -59,7 +59,9 @@ def test_totals_agree_across_layers_and_summary():
     totals = {
         "n_buildings": len(buildings),
         "expected_burnt_buildings": summary["fire"]["expected_burnt_buildings"],
-        "expected_burnt_m2": (buildings["p_burn"] * buildings["floor_area_m2"]).sum(),
+        "expected_burnt_m2": (
+            buildings["p_burn"] * buildings["burnt_share"] * buildings["floor_area_m2"]
+        ).sum(),
         "expected_burnt_6h": summary["fire"]["expected_burnt_6h"],
         "expected_collapse": buildings["p_collapse"].sum(),
         "expected_roof_collapses": buildings["p_roof_ash"].sum(),

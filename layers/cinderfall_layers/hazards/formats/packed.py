@@ -68,10 +68,10 @@ def read_packed(request: Request, read: Callable[[Request], Field]) -> Field:
     with open_archive(request.path) as archive:
         members = {PurePosixPath(name): name for name in archive.members}
         chosen, folder = _choose(request, list(members)), _Folder()
+        stem = f"{chosen.stem.lower()}."
+        stems = (stem, stem.replace("_mean.", "_std."))  # a ShakeMap's scatter
         for member, name in members.items():
-            if member.parent == chosen.parent and f"{member.name}.".lower().startswith(
-                f"{chosen.stem.lower()}."
-            ):
+            if member.parent == chosen.parent and f"{member.name}.".lower().startswith(stems):
                 archive.extract(name, folder.path)
     try:
         field = read(replace(request, path=folder.path / chosen.name, layer=None))
@@ -79,7 +79,10 @@ def read_packed(request: Request, read: Callable[[Request], Field]) -> Field:
         error.file = f"{request.path} ({chosen})"
         raise
 
-    def place(crs: CRS, decode: Decode) -> Lookup:
-        return partial(folder.look_up, field.place(crs, decode))
+    def place(of: Field, crs: CRS, decode: Decode) -> Lookup:
+        return partial(folder.look_up, of.place(crs, decode))
 
-    return replace(field, place=place, label=field.label or chosen.name, files=())
+    scatter = field.scatter and replace(field.scatter, place=partial(place, field.scatter))
+    return replace(
+        field, place=partial(place, field), scatter=scatter, label=field.label or chosen.name, files=()
+    )

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -28,6 +29,11 @@ def _only_shaking(request: Request) -> None:
             Text("Give it with --pga or --pgv."),
             request.path,
         )
+
+
+def _magnitude(root: Element) -> float | None:
+    stated = "" if (event := root.find("event")) is None else event.get("magnitude", "")
+    return float(stated) if re.fullmatch(r"\s*[1-9](?:\.\d*)?\s*", stated) else None
 
 
 def read_grid_xml(request: Request) -> Field:
@@ -62,7 +68,8 @@ def read_grid_xml(request: Request) -> Field:
                 n_columns=len(columns),
             ),
         )
-    lon, lat, cells = (rows[:, int(index[n]) - 1].reshape(int(height), -1) for n in ("LON", "LAT", name))
+    grids = {n: rows[:, int(index[n]) - 1].reshape(int(height), -1) for n in columns}
+    lon, lat = grids["LON"], grids["LAT"]
     x, y = np.linspace(west, east, int(width)), np.linspace(north, south, int(height))
     with np.errstate(invalid="ignore"):
         in_place = (np.abs((lon - x + 180) % 360 - 180) < x[1] - x[0]) & (y[0] - y[1] > np.abs(lat.T - y).T)
@@ -71,7 +78,18 @@ def read_grid_xml(request: Request) -> Field:
             path, Text("Row {line:,} of the grid is not where its bounds put it.", line=in_place.argmin() + 1)
         )
     unit = columns[name].get("units") or _GRID_UNITS[request.kind]
-    return array_field(_GRID, cells, centred_frame(x, y), request.bilinear, crs=WGS84, unit=unit, label=name)
+    frame, spread = centred_frame(x, y), grids.get(f"STD{request.kind.upper()}", grids.get("STDPGA"))
+    return array_field(
+        _GRID,
+        grids[name],
+        frame,
+        request.bilinear,
+        crs=WGS84,
+        unit=unit,
+        label=name,
+        magnitude=_magnitude(root),
+        scatter=None if spread is None else array_field(_GRID, spread, frame, request.bilinear),
+    )
 
 
 def _signs(path: Path) -> tuple[bool, bool, bool]:
@@ -101,4 +119,8 @@ def read_flt(request: Request) -> Field:
             request.path,
         )
     unit = _RASTER_UNITS[kind] if names_kind(name, kind) else None
+    beside = request.path.with_name(request.path.name.replace("_mean", "_std"))
+    if beside != request.path and beside.is_file() and _signs(beside)[0]:
+        scatter = read_raster(replace(request, path=beside))
+        field = replace(field, scatter=scatter, files=(*field.files, beside))
     return replace(field, format="ShakeMap raster", crs=WGS84, unit=unit, logarithmic=True, is_raster=False)

@@ -312,7 +312,7 @@ def _fire_cautions(study: Study) -> Iterator[str]:
             low=low,
             high=high,
         )
-    burnt_m2 = buildings["p_burn"].to_numpy() * buildings["floor_area_m2"].to_numpy()
+    burnt_m2 = buildings["expected_burnt_share"].to_numpy() * buildings["floor_area_m2"].to_numpy()
     largest = int(np.nan_to_num(burnt_m2, copy=False).argmax())
     share = burnt_m2[largest] / study.fire["expected_burnt_m2"]
     if share >= _WORTH_SAYING and len(buildings) >= _MANY_BUILDINGS:

@@ -188,7 +188,14 @@ MODELS = {
     "pga-power": Text("Fitted power law in PGA"),
     "pgv-power": Text("Fitted power law in PGV"),
 }
-HAZUS = {
+DAMAGE_CLASSES = {
+    "masonry": Text("Masonry"),
+    "concrete": Text("Concrete"),
+    "steel": Text("Steel"),
+    "timber": Text("Timber", sense="material"),
+    "1to2": Text("1 or 2 storeys"),
+    "3to5": Text("3 to 5 storeys"),
+    "6up": Text("6 storeys or more"),
     "W1": Text("Light timber frame"),
     "W2": Text("Large timber frame"),
     "S1": Text("Steel moment frame"),

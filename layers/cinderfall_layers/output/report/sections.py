@@ -264,8 +264,8 @@ class Outline:
         if "damage_curves" in self.tables:
             yield self._text(
                 Text(
-                    "Shaking damage follows the curves that Hazus, the US loss model, gives in peak ground "
-                    "acceleration. Each building was matched to one by its structure, storeys and approval date."
+                    "Each building was matched to a curve of shaking damage by its structure, its storeys and its "
+                    "seismic design."
                 )
             )
             yield from self._tables("damage_curves")

@@ -5,7 +5,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from cinderfall_layers.output.report.answer import HAZARD_UNITS
-from cinderfall_layers.output.report.labels import CAUSES, FIELDS, HAZARDS, HAZUS, MODELS, ROWS, TITLES
+from cinderfall_layers.output.report.labels import (
+    CAUSES,
+    DAMAGE_CLASSES,
+    FIELDS,
+    HAZARDS,
+    MODELS,
+    ROWS,
+    TITLES,
+)
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
@@ -223,11 +231,16 @@ def _stock(study: Study) -> Named:
     rows = []
     curves = summary["damage"]["curves"] if "damage" in summary else {}
     for curve, n in sorted(curves.items(), key=lambda item: -item[1]):
-        kind, level = curve.split("-")
-        frame, height = (kind[:-1], kind[-1]) if kind[-1] in "LMH" else (kind, "")
-        structure = ", ".join(words(HAZUS[part]) for part in (frame, height) if part)
+        kind, _, level = curve.rpartition("-")
+        parts = (kind[:-1], kind[-1]) if kind[-1] in "LMH" else kind.split("-")
+        structure = ", ".join(words(DAMAGE_CLASSES[part]) for part in parts)
         rows.append(
-            {"curve": kind, "structure": structure, "code_level": words(HAZUS[level]), "n_buildings": n}
+            {
+                "curve": kind,
+                "structure": structure,
+                "code_level": words(DAMAGE_CLASSES[level]),
+                "n_buildings": n,
+            }
         )
     yield _table(
         study, "damage_curves", rows, curve="code", structure="text", code_level="text", n_buildings="count"

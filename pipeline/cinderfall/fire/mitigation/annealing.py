@@ -40,6 +40,7 @@ class Batch:
         self._first = np.unique(find_pieces(network, self._chosen)[0])
         self._own_m2 = own_losses_m2(network)
         self.samples: list[Sample] = []
+        self._alone_m2 = -network.area_m2 * np.expm1(-network.rate)
         spread_m2 = self.record(self._chosen).loss_m2 - np.add.reduceat(self._own_m2, self._first)
         self._top_price = (spread_m2 / np.minimum.reduceat(cost, self._first)).max()
 
@@ -63,7 +64,7 @@ class Batch:
             return self.record(np.zeros_like(chosen)).cost.sum()
         charge_m2 = price * typical_cost
         density = _FIRST_SEEDS if heat == 1 else _LATER_SEEDS if heat > 0.1 else 0.0
-        seeds = ~chosen & (rng.random(len(cost)) < density * np.sqrt(self._own_m2 / charge_m2))
+        seeds = ~chosen & (rng.random(len(cost)) < density * np.sqrt(self._alone_m2 / charge_m2))
         split_pieces(network, chosen, np.flatnonzero(seeds))
         temperature_m2 = charge_m2 * (_COLDEST + (_HOTTEST - _COLDEST) * heat)
         slide_firebreaks(network, price * cost + self._own_m2, chosen, temperature_m2, _SWEEPS, rng)

@@ -116,7 +116,7 @@ def _gather(
             new_rate, new_m2, new_apart_m2 = rate, area_m2, apart_m2
             for root in joined[count:end]:
                 new_rate += pieces.rate[root]
-                new_m2 += pieces.area_m2[root]
+                new_m2 += network.area_m2[root] if chosen[root] else pieces.area_m2[root]
                 new_apart_m2 += burnt_m2(pieces.rate[root], pieces.area_m2[root])
             saving = max(burnt_m2(new_rate, new_m2) - new_apart_m2, 0.0)
             if count == 0:
@@ -161,7 +161,7 @@ def _give_up(
             continue
         for root in joined[:count]:
             if chosen[root]:
-                chosen[root], step[root] = False, n_steps
+                chosen[root], step[root], pieces.area_m2[root] = False, n_steps, network.area_m2[root]
         whole = joined[0]
         for root in joined[1:count]:
             entry = pieces.head[root]

@@ -7,7 +7,7 @@ branch, and the building itself, then burns at its own rate r instead of the clu
 
     gain = Σ area × (exp(−r) − exp(−R)).
 
-Time and memory are linear in buildings and links.
+The building also saves what its new compartments keep from its own fire. Time and memory are linear in buildings and links.
 """
 
 import numpy as np
@@ -33,7 +33,10 @@ def _score_all(
     network: Network, number: np.ndarray, tree: np.ndarray, sums: np.ndarray, gain: np.ndarray
 ) -> None:
     for root in range(len(gain)):
-        if number[root] == UNSEEN and network.starts[root] < network.starts[root + 1]:
+        if number[root] == UNSEEN and (
+            network.starts[root] < network.starts[root + 1]
+            or network.fireproofed_m2[root] < network.area_m2[root]
+        ):
             score_cluster(network, root, number, tree, sums, gain)
 
 
@@ -46,7 +49,7 @@ def score_cluster(
     ``number`` is UNSEEN or FIREPROOF for each building, and receives the members' order of discovery.
     ``tree`` and ``sums`` are working space in that order; ``tree[:size, MEMBER]`` lists the members.
     """
-    starts, neighbours, rate, area_m2 = network
+    starts, neighbours, rate, area_m2, fireproofed_m2 = network
     size, here, found = 0, -1, root
     while found >= 0 or here >= 0:
         if found >= 0:
@@ -76,7 +79,7 @@ def score_cluster(
     p_burn = burnt_m2(total_rate, 1.0)
     for k in range(size - 1, -1, -1):  # children come before their parents
         v, parent = tree[k, MEMBER], tree[k, _PARENT]
-        gain[v] += area_m2[v] * p_burn - burnt_m2(rate[v], area_m2[v])
+        gain[v] += area_m2[v] * p_burn - burnt_m2(rate[v], fireproofed_m2[v])
         if parent >= 0:
             rest_m2 = total_m2 - sums[k, _CUT_AREA]
             gain[v] += rest_m2 * p_burn - burnt_m2(total_rate - sums[k, _CUT_RATE], rest_m2)

@@ -47,7 +47,7 @@ def slide_firebreaks(
     which can only overstate the loss. Every building must have a link. ``charge_m2`` is what a chosen
     building adds: its cost at the going price, and the loss by its own ignition.
     """
-    starts, neighbours, rate, area_m2 = network
+    starts, neighbours, rate, area_m2, _ = network
     n = len(chosen)
     piece, piece_rate, piece_m2 = find_pieces(network, chosen)
     pool, size = np.empty(n, np.int64), 0

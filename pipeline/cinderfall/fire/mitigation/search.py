@@ -71,7 +71,8 @@ def _search(
     seed: int,
     progress: Callable[[int, int], None],
 ) -> list[np.ndarray]:
-    parts = _batch_members(network)
+    if not len((parts := _batch_members(network))[0]):
+        return []
     batches = [
         Batch(subnetwork(network, members), cost[members], np.random.default_rng([seed, k]))
         for k, members in enumerate(parts)
@@ -82,21 +83,31 @@ def _search(
     )
     if saved_m2 <= 0:
         return []
+    # A building without links needs no search: it saves what its compartments keep from its own fire.
+    gain_m2 = (network.fireproofed_m2 - network.area_m2) * np.expm1(-network.rate)
+    lone = np.flatnonzero((np.diff(network.starts) == 0) & (gain_m2 > 0))
+    lone = lone[np.argsort(-gain_m2[lone] / cost[lone], kind="stable")]
+    lone = lone[np.cumsum(cost[lone]) - cost[lone] < budget]
     price = 0.2 * saved_m2 / budget  # the last unit of a budget saves far less than the average one
     typical_cost = np.median(cost[np.concatenate(parts)])
     for done, heat in enumerate(np.linspace(1, 0, steps)):
         progress(done, steps)
         spent = sum(in_threads(methodcaller("step", price, typical_cost, heat), batches))
+        spent += cost[lone][gain_m2[lone] > price * cost[lone]].sum()
         price *= np.sqrt(np.clip(spent / budget, 0.5, 2))
         price = max(price, 1e-9 * saved_m2 / budget)  # the budget may be more than can be spent
 
     costs = np.hstack([[sample.cost for sample in batch.samples] for batch in batches])
     losses_m2 = np.hstack([[sample.loss_m2 for sample in batch.samples] for batch in batches])
+    taken = np.arange(len(costs))[:, None] > 0
+    costs, losses_m2 = np.hstack([costs, taken * cost[lone]]), np.hstack([losses_m2, ~taken * gain_m2[lone]])
     ends = np.cumsum([batch.n_clusters for batch in batches])
     plans = []
     for picks in _pick_samples(costs, losses_m2, budget):
         chosen = np.zeros(len(cost), dtype=bool)
-        for batch, members, own_picks in zip(batches, parts, np.split(picks, ends[:-1]), strict=True):
+        *of_batches, of_lone = np.split(picks, ends)
+        chosen[lone[of_lone > 0]] = True
+        for batch, members, own_picks in zip(batches, parts, of_batches, strict=True):
             chosen[members[batch.combine(own_picks)]] = True
         rank = rank_firebreaks(network, cost, chosen).rank
         affordable = np.count_nonzero(np.cumsum(np.bincount(rank[chosen], cost[chosen])) <= budget)
@@ -116,7 +127,8 @@ def _exchange(
 
     A price cannot fit a few large costs into a small budget; this can.
     """
-    candidates = np.flatnonzero((np.diff(network.starts) > 0) & (cost <= budget))
+    helps = (np.diff(network.starts) > 0) | (network.fireproofed_m2 < network.area_m2)
+    candidates = np.flatnonzero(helps & (cost <= budget))
     loss_m2 = piece_losses_m2(network, chosen).sum()
     for new in rng.choice(candidates, trials):
         kept = rng.permutation(np.flatnonzero(chosen))[1:]

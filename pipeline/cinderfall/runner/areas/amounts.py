@@ -23,13 +23,13 @@ def _building_losses(run: Run, buildings: pd.DataFrame) -> Amounts:
             [costs.by_structure.get(name, costs.building_per_m2) for name in structure.categories]
         )
         value = per_m2[structure.codes] * buildings["floor_area_m2"]
-        yield "loss_fire", value * buildings["p_burn"]
+        yield "loss_fire", value * buildings["expected_burnt_share"]
         steps = zip(np.diff(costs.damage_ratios, prepend=0), STATES, strict=True)
         yield "loss_shaking", value * sum(step * buildings[f"p_{state}"] for step, state in steps)
         ratios = ", ".join(f"{ratio:.0%}" for ratio in costs.damage_ratios)
         run.log.assume(
             Text(
-                "A burnt building loses its whole cost, and slight to complete damage lose {ratios} of it. "
+                "Burnt floor area loses its whole cost, and slight to complete damage lose {ratios} of it. "
                 "Contents are left out. The losses from fire and from shaking overlap, so do not add them.",
                 ratios=ratios,
             )
@@ -50,10 +50,11 @@ def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
         yield "n_no_hazard", buildings["ignition_rate"].isna()
         yield "ignition_rate", buildings["ignition_rate"]
         yield "expected_burnt_buildings", buildings["p_burn"]
-        yield "expected_burnt_m2", buildings["p_burn"] * buildings["floor_area_m2"]
+        yield "expected_lost_buildings", buildings["p_lost"]
+        yield "expected_burnt_m2", buildings["p_burn"] * buildings["at_risk_m2"]
         yield "expected_burnt_6h", buildings["p_burn_6h"]
-        yield "expected_burnt_6h_m2", buildings["p_burn_6h"] * buildings["floor_area_m2"]
-        for state in ("extensive", "collapse"):
+        yield "expected_burnt_6h_m2", buildings["p_burn_6h"] * buildings["at_risk_m2"]
+        for state in ("extensive", "complete", "collapse"):
             yield f"expected_{state}", buildings[f"p_{state}"]
     if "p_roof_ash" in buildings:
         yield "expected_roof_collapses", buildings["p_roof_ash"]

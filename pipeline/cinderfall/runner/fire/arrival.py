@@ -15,6 +15,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Layer
 from cinderfall_layers.output.summary import ArrivalSummary, Reached
+from cinderfall_layers.registers.places import PLACE
 from cinderfall_layers.vector.crs import WGS84, describe_extent, transform_xy
 from cinderfall_layers.vector.slices import Batch
 
@@ -71,20 +72,22 @@ def follow_one_fire(run: Run, layout: Layout, origin: int) -> tuple[Layer, Arriv
     order = np.argsort(minutes, kind="stable")
     members, minutes = members[order], minutes[order]
 
-    burnt = buildings[["building_id", "fire_class", "floor_area_m2", "x", "y"]].take(members)
+    burnt = buildings[[*PLACE, "building_id", "fire_class", "floor_area_m2", "at_risk_m2", "x", "y"]].take(
+        members
+    )
     burnt = burnt.reset_index(drop=True).assign(arrival_min=minutes)
     start = np.datetime64(run.scenario.fire.start_time, "ms")
     burnt["arrival_time"] = start + np.round(minutes * 60).astype("timedelta64[s]")
 
     def by(hours: float) -> Reached:
-        area: pd.Series = burnt["floor_area_m2"][minutes <= 60 * hours]
+        area: pd.Series = burnt["at_risk_m2"][minutes <= 60 * hours]
         return {"hours": hours, "n_buildings": len(area), "floor_area_m2": area.sum()}
 
     summary: ArrivalSummary = {
         "origin": located(run, burnt[:1], ("building_id", "fire_class"))[0],
         "start_time": run.scenario.fire.start_time,
         "n_buildings": len(burnt),
-        "floor_area_m2": burnt["floor_area_m2"].sum(),
+        "floor_area_m2": burnt["at_risk_m2"].sum(),
         "last_arrival_min": minutes[-1],
         "reach_6h": by(SIX_HOURS_MIN / 60)["n_buildings"],
         "by_hour": [by(hours) for hours in _HOURS_REPORTED],

@@ -42,7 +42,10 @@ def _question_a_dominant_guess(run: Run, buildings: pd.DataFrame, burnt_m2: pd.S
 
 
 def burn_clusters(run: Run, layout: Layout, rate: np.ndarray) -> Outcome[FireSummary]:
-    """``ignition_rate`` and ``p_burn`` for each building and cluster, and what each cluster is expected to lose."""
+    """``ignition_rate`` and ``p_burn`` for each building and cluster, and what each is expected to lose.
+
+    The working column ``p_lost`` is ``p_burn`` without the fires that a fire-resistive building contains.
+    """
     labels, cluster_rate = layout.labels, cluster_sums(layout.labels, rate)
     clusters = pd.DataFrame({"ignition_rate": cluster_rate, "p_burn": burn.burn_probability(cluster_rate)})
     clusters["n_no_hazard"] = cluster_sums(labels, np.isnan(rate)).astype(np.int64)
@@ -50,14 +53,27 @@ def burn_clusters(run: Run, layout: Layout, rate: np.ndarray) -> Outcome[FireSum
     clusters["expected_burnt_m2"] = clusters["p_burn"] * layout.clusters["floor_area_m2"]
     p_burn = burn.member_burn_probability(labels, rate, cluster_rate)
     buildings = pd.DataFrame({"ignition_rate": rate, "p_burn": p_burn}, copy=False)
+    buildings["expected_burnt_share"] = p_burn * layout.buildings["burnt_share"]
     run.log.assume(Text("A fire burns its whole cluster: there is no firefighting."))
-    burnt_m2 = buildings["p_burn"] * layout.buildings["floor_area_m2"]
+    contained = (labels < 0) & (compartments := run.scenario.fire.compartments)
+    buildings["p_lost"] = p_burn * ~contained
+    if contained.any():
+        run.log.assume(
+            Text(
+                "A fire in a fire-resistive building burns one storey, and at most 1,000 m² of it. The shaking is "
+                "taken to leave its fire walls and doors intact."
+            )
+        )
+    burnt_m2 = buildings["p_burn"] * layout.at_risk_m2
     _question_a_dominant_guess(run, layout.buildings, burnt_m2)
     summary: FireSummary = {
         "ignition_model": run.scenario.fire.ignition_model,
         "expected_ignitions": buildings["ignition_rate"].sum(min_count=1),
         "expected_burnt_buildings": buildings["p_burn"].sum(min_count=1),
         "expected_burnt_m2": burnt_m2.sum(min_count=1),
+        "compartments": compartments,
+        "expected_lost_buildings": buildings["p_lost"].sum(min_count=1),
+        "expected_contained_fires": (buildings["p_burn"] * contained).sum(min_count=1),
         "outside_clusters": {
             "expected_burnt_buildings": buildings["p_burn"][labels < 0].sum(),
             "expected_burnt_m2": burnt_m2[labels < 0].sum(),
@@ -69,4 +85,4 @@ def burn_clusters(run: Run, layout: Layout, rate: np.ndarray) -> Outcome[FireSum
 
 
 def worst_clusters(run: Run, clusters: pd.DataFrame) -> list[Located]:
-    return located(run, clusters.nlargest(_WORST, "expected_burnt_m2"), _SHOWN)
+    return located(run, clusters.nlargest(_WORST, "expected_burnt_buildings"), _SHOWN)

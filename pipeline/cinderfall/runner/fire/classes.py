@@ -58,7 +58,7 @@ def _rule_table(run: Run, name: str, path: Path | None) -> pd.DataFrame:
 
 
 def _question_tall_ones(run: Run, buildings: pd.DataFrame) -> None:
-    """The law table has gaps, such as offices before 2005, and one tower can outweigh a whole district."""
+    """The law table has gaps, such as offices before 1992, and one tower can outweigh a whole district."""
     tall = (buildings["floors"] >= _TALL_FLOORS) & (buildings["limit_distance_m"] > 0)
     if len(rows := np.flatnonzero(tall & (buildings["fire_class_rule"] != "given"))):
         run.log.flag("buildings", buildings, "building_id", Finding(_TALL, rows))
@@ -83,15 +83,16 @@ def classify_buildings(run: Run, buildings: pd.DataFrame) -> pd.DataFrame:
     if (buildings["fire_class_rule"] != "given").any() and fire.law_table is None:
         run.log.assume(
             Text(
-                "Fire-resistance classes are inferred from structure, use, size and approval date. The legal "
-                "thresholds of 1992-2005 were not found, so those of 1962 stand until 2005."
+                "Fire-resistance classes are inferred from structure, use, size and approval date. For buildings "
+                "approved from 1992 to 2005, the legal thresholds of 2005 are assumed."
             )
         )
     if count := class_is_assumed(buildings).sum():
         run.log.warn(
             Text(
                 "{count:,} of {n_buildings:,} buildings have no known structure. They were classed "
-                "{unknown_class:term}, or fire_resistive from four storeys or where the law required it.",
+                "{unknown_class:term}, or fire-resistive if they have four storeys or 1,000 m², or if the "
+                "law required it.",
                 count=count,
                 n_buildings=len(buildings),
                 unknown_class=fire.unknown_class,

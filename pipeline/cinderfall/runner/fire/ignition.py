@@ -124,6 +124,14 @@ def _explain(run: Run, shaking: Shaking, regression: Regression | None) -> None:
         log.assume(
             Text("No PGV was given. Ignitions use the PGV of the same intensity as the PGA (Worden 2012).")
         )
+    if regression and regression.measure == "p_collapse" and run.scenario.damage.model == "macroseismic":
+        log.warn(
+            Text(
+                "{model} was fitted to Japanese counts of destroyed houses, but is given the chance of collapse, "
+                "which is several times smaller. It therefore gives too few fires.",
+                model=model,
+            )
+        )
     if regression and regression.doubtful_unit:
         log.warn(_DOUBTS[model])
     if regression and regression.timber_only:

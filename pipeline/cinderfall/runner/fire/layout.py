@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cinderfall.exposure.attributes import joined
 from cinderfall.fire import burn
+from cinderfall.fire.classes import FIRE_RESISTIVE
 from cinderfall.fire.clusters import cluster_sums, label_clusters
 from cinderfall.fire.links import Links
+from cinderfall.fire.mitigation.network import Network, make_network
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.fire.classes import classify_buildings, link_class_cases
@@ -20,8 +23,10 @@ from cinderfall_layers.output.summary import FireSummary
 class Layout:
     """Made once, and assessed under any number of hazards.
 
-    ``buildings`` is the stock's frame with its classes and ``cluster_id``. ``labels`` gives each building's row in
-    ``clusters``, or −1. ``class_cases`` holds the labels if every assumed class were best, and worst.
+    ``buildings`` is the stock's frame with its classes, ``cluster_id``, ``burnt_share`` and two working columns:
+    ``at_risk_m2``, the floor area that burns if the building has a fire, and ``fireproofed_m2``, the same if it
+    were fire-resistive. ``labels`` gives each building's row in ``clusters``, or −1. ``class_cases`` holds the
+    labels if every assumed class were best, and worst.
     """
 
     stock: Stock
@@ -31,6 +36,16 @@ class Layout:
     clusters: pd.DataFrame
     shapes: ClusterShapes
     class_cases: Mapping[str, np.ndarray]
+
+    @property
+    def at_risk_m2(self) -> np.ndarray:
+        """Floor area × ``burnt_share``. Every burnt floor area is a chance of fire times this."""
+        return self.buildings["at_risk_m2"].to_numpy()
+
+    def network(self, ignition_rate: np.ndarray) -> Network:
+        """The links with what each building can lose, for working out what fireproofing saves."""
+        fireproofed_m2 = self.buildings["fireproofed_m2"].to_numpy()
+        return make_network(self.links, ignition_rate, self.at_risk_m2, fireproofed_m2)
 
     def summary(self) -> FireSummary:
         return {
@@ -61,9 +76,19 @@ def _measure_clusters(
     return clusters
 
 
+def _compartments(run: Run, buildings: pd.DataFrame) -> pd.DataFrame:
+    floor_m2 = kept_m2 = buildings["floor_area_m2"].to_numpy()
+    if run.scenario.fire.compartments:
+        kept_m2 = burn.compartment_m2(floor_m2, buildings["floors"].to_numpy())
+    at_risk_m2 = np.where(buildings["fire_class"].array.codes == FIRE_RESISTIVE, kept_m2, floor_m2)
+    columns = {"burnt_share": at_risk_m2 / floor_m2, "at_risk_m2": at_risk_m2, "fireproofed_m2": kept_m2}
+    return pd.DataFrame(columns, buildings.index, copy=False)
+
+
 def lay_out(run: Run, stock: Stock, class_range: bool = False) -> Layout:
     """With ``class_range``, the clusters are also formed for the assumed classes at their best and worst."""
     buildings = classify_buildings(run, stock.frame)
+    buildings = joined(buildings, _compartments(run, buildings))
     limit_m = buildings["limit_distance_m"].to_numpy()
     if class_range:
         links, class_cases = link_class_cases(run, stock, buildings)

@@ -5,7 +5,6 @@ import pandas as pd
 
 from cinderfall.exposure.attributes import joined
 from cinderfall.fire.mitigation.gains import retrofit_gains_m2
-from cinderfall.fire.mitigation.network import make_network
 from cinderfall.runner.context import Run
 from cinderfall.runner.fire.layout import Layout
 from cinderfall.runner.layers import located
@@ -18,7 +17,7 @@ _SHOWN = ("building_id", "cluster_id", "fire_class", "floor_area_m2", "retrofit_
 
 def retrofit_gains(run: Run, layout: Layout, rate: np.ndarray) -> Outcome[FireSummary]:
     """Each building's ``retrofit_gain_m2``."""
-    gain = retrofit_gains_m2(make_network(layout.links, rate, layout.buildings["floor_area_m2"].to_numpy()))
+    gain = retrofit_gains_m2(layout.network(rate))
     gain[np.isnan(rate)] = np.nan
     gains = pd.DataFrame({"retrofit_gain_m2": gain}, copy=False)
     best = gains["retrofit_gain_m2"].nlargest(_BEST)

@@ -98,7 +98,7 @@ def _hamada(run: Run, layout: Layout, cluster_rate: np.ndarray) -> np.ndarray:
 def spread_six_hours(run: Run, layout: Layout, burn: Outcome[FireSummary]) -> Outcome[FireSummary]:
     """How much of what the cluster method would ``burn`` is reached in six hours."""
     p_burn, own_rate = (burn.columns[name].to_numpy() for name in ("p_burn", "ignition_rate"))
-    floor_m2, labels = layout.buildings["floor_area_m2"].to_numpy(), layout.labels
+    floor_m2, labels = layout.at_risk_m2, layout.labels
     reach, rate = spread_everywhere(run, layout.buildings, layout.links, labels, own_rate)
     buildings, clusters = pd.DataFrame({"reach_6h": reach}), pd.DataFrame(index=layout.clusters.index)
     # Off the shaking map and beyond the reach of every known fire, nothing is known.

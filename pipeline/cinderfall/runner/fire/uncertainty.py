@@ -24,6 +24,13 @@ from cinderfall_layers.output.summary import (
 )
 
 
+def _fuel(layout: Layout, labels: np.ndarray) -> Fuel:
+    """Buildings outside every cluster are the fire-resistive ones."""
+    return Fuel.from_labels(
+        labels, np.where(labels < 0, layout.buildings["fireproofed_m2"], layout.buildings["floor_area_m2"])
+    )
+
+
 def _expected(fuel: Fuel, rate: np.ndarray) -> Burnt:
     return cast(Burnt, fuel.expected(rate))
 
@@ -73,10 +80,10 @@ def _across_models(
 
 def burn_uncertainty(run: Run, layout: Layout, shaking: Shaking, burn: Outcome[FireSummary]) -> FireSummary:
     """Nothing, where no building has a shaking value."""
-    rate, floor_m2 = burn.columns["ignition_rate"].to_numpy(), layout.buildings["floor_area_m2"].to_numpy()
+    rate = burn.columns["ignition_rate"].to_numpy()
     if np.isnan(rate).all():
         return {}
-    fuel, samples = Fuel.from_labels(layout.labels, floor_m2), run.scenario.fire.samples
+    fuel, samples = _fuel(layout, layout.labels), run.scenario.fire.samples
     burnt_buildings, burnt_m2 = fuel.sample(rate, samples, run.scenario.seed)
     summary: Uncertainty = {
         "n_samples": samples,
@@ -86,7 +93,7 @@ def burn_uncertainty(run: Run, layout: Layout, shaking: Shaking, burn: Outcome[F
         "ignition_models": _across_models(layout.buildings, shaking, fuel, burn.summary),
     }
     if cases := layout.class_cases:
-        best, worst = (_expected(Fuel.from_labels(cases[case], floor_m2), rate) for case in ("best", "worst"))
+        best, worst = (_expected(_fuel(layout, cases[case]), rate) for case in ("best", "worst"))
         n_assumed = int(class_is_assumed(layout.buildings).sum())
         summary["assumed_classes"] = {"n_assumed": n_assumed, "best": best, "worst": worst}
     return {"uncertainty": summary}

@@ -126,6 +126,10 @@ def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame
     if hazard.gust:
         values = _mean_wind(run, hazard, values)
     found[COLUMNS[kind]] = known = pd.Series(values)
+    if hazard.magnitude is not None:
+        found["magnitude"] = hazard.magnitude
+    if hazard.scatter and layer == "buildings":  # PGV is sampled after PGA, so its scatter wins
+        found["scatter"] = hazard.scatter(frame["x"].to_numpy(), frame["y"].to_numpy(), run.ground_crs)
     missing = int(known.isna().sum())
 
     issue = Text("no {kind:term} value here", kind=kind)

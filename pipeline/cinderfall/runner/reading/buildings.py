@@ -8,6 +8,7 @@ import pandas as pd
 from cinderfall.exposure.attributes import fill_buildings, mark_assumed, storeys
 from cinderfall.exposure.floor_areas import check_floor_areas
 from cinderfall.runner.context import Run
+from cinderfall.runner.damage.classes import damage_classes
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.reading.addresses import complete_addresses
 from cinderfall.runner.reading.features import count_rows
@@ -240,6 +241,7 @@ def load_buildings(run: Run, source: VectorSource) -> tuple[Stock, Summary]:
     _fill(run, stock.frame)
     if run.scenario.what_if.source is not None:
         stock, summary["what_if"] = apply_what_if(run, stock)
+    stock.frame["damage_class"] = damage_classes(run, stock.frame)
     columns = {**product.tags, **product.columns}
     read: BuildingsSummary = {
         **count_rows(stock.input_rows, stock.frame),

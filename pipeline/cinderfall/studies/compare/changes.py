@@ -30,6 +30,7 @@ _SIDES: dict[str, Callable[[Text], Text]] = {
     "*_change": lambda label: Text("{label}: change", label=label),
 }
 _ROUNDING = 1e-9  # a smaller relative difference comes from the order of a sum, not from the inputs
+_BURNT_M2 = "p_burn*floor_area_m2"
 # The sums in the table of totals: the columns that are multiplied, and what the sum means.
 TOTALS = {
     "buildings": {
@@ -37,7 +38,7 @@ TOTALS = {
         "floor_area_m2": Text("Floor area (m²)"),
         "ignition_rate": Text("Expected ignitions"),
         "p_burn": Text("Expected burnt buildings"),
-        "p_burn*floor_area_m2": Text("Expected burnt floor area (m²)"),
+        _BURNT_M2: Text("Expected burnt floor area (m²)"),
         "p_burn_6h": Text("Expected burnt buildings in 6 hours"),
         "p_collapse": Text("Expected collapses from shaking"),
         "p_roof_ash": Text("Expected roof collapses under ash"),
@@ -104,6 +105,8 @@ def _numbers(layer: Layer, measure: str) -> np.ndarray:
         column = layer.values.get(name)
         known = column is not None and pd.api.types.is_numeric_dtype(column)
         product *= column.to_numpy(float, na_value=np.nan) if known else np.nan
+    if measure == _BURNT_M2 and "burnt_share" in layer.values:  # results of format 1 have none
+        product *= layer.values["burnt_share"].to_numpy(float, na_value=np.nan)
     return product
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cinderfall.exposure.attributes import joined
 from cinderfall.fire.classes import FIRE_RESISTIVE
-from cinderfall.fire.mitigation.network import Network, make_network, own_losses_m2
+from cinderfall.fire.mitigation.network import Network, own_losses_m2
 from cinderfall.fire.mitigation.search import plan_firebreaks
 from cinderfall.runner.context import Progress, Run, quietly
 from cinderfall.runner.damage.shaking import is_shaken
@@ -79,13 +79,13 @@ def _survey(run: Run, stock: Stock, motion: pd.DataFrame) -> tuple[pd.DataFrame,
     layout = lay_out(aside, stock)
     _, _, rate = ignite(aside, layout.buildings, motion)
     buildings = joined(layout.buildings, burn_clusters(aside, layout, rate).columns)
-    return buildings, make_network(layout.links, rate, buildings["floor_area_m2"].to_numpy())
+    return buildings, layout.network(rate)
 
 
 def _totals(buildings: pd.DataFrame) -> PlanTotals:
     sizes = buildings["cluster_id"].value_counts().to_numpy(int)
     return {
-        "expected_burnt_m2": (buildings["p_burn"] * buildings["floor_area_m2"]).sum(min_count=1),
+        "expected_burnt_m2": (buildings["p_burn"] * buildings["at_risk_m2"]).sum(min_count=1),
         "expected_burnt_buildings": buildings["p_burn"].sum(min_count=1),
         "n_clusters": len(sizes),
         "largest_cluster": sizes.max(initial=0),

@@ -36,7 +36,7 @@ def test_each_ranking_adds_up_to_the_buildings(written, caption, sheet):
     truth = {
         "Buildings": len(buildings),
         "Expected burnt buildings": buildings["p_burn"].sum(),
-        _BURNT_M2: (buildings["p_burn"] * buildings["floor_area_m2"]).sum(),
+        _BURNT_M2: (buildings["p_burn"] * buildings["burnt_share"] * buildings["floor_area_m2"]).sum(),
     }
     assert summary["fire"]["expected_burnt_m2"] == pytest.approx(truth[_BURNT_M2])
     for column, total in truth.items():
