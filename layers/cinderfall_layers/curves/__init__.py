@@ -58,7 +58,7 @@ def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str |
     states: dict[tuple[str, str], list[StoredCurve]] = {}
     for curve in found:
         states.setdefault((curve.name, curve.hazard), []).append(curve)
-    for group in states.values():
+    for group in () if is_xml else states.values():  # a table's rows may be in any order
         group.sort(key=strength)
     curves = tuple(_failure_state(group, limit_state, path) for group in states.values())
 

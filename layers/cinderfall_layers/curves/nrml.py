@@ -1,15 +1,12 @@
 """OpenQuake fragility models: NRML 0.5 and 0.4, continuous and discrete."""
 
 import math
-import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException, ElementTree
-
 from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, unit_of
 from cinderfall_layers.errors import InputError
-from cinderfall_layers.files.text import first_bytes, read_text
+from cinderfall_layers.hazards.formats.markup import read_xml
 from cinderfall_layers.language.text import Text
 
 
@@ -68,23 +65,18 @@ def _curves(
 
 
 def read_nrml(path: Path, unit: str | None) -> tuple[list[StoredCurve], list[str]]:
-    """The curves, and the intensity measure of each function that was passed over."""
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", first_bytes(path, 200), re.IGNORECASE)
-    text = read_text(path, declared[1].decode() if declared else None)
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text, flags=re.DOTALL))
-    except (ElementTree.ParseError, DefusedXmlException) as error:
-        raise InputError(
-            Text("This is not plain, valid XML ({error}).", error=error),
-            Text("Give an NRML fragility model."),
-            path,
-        ) from error
+    """The curves, in the file's order of severity, and the intensity measure of each function passed over."""
+    root = read_xml(path)
+    listed = (root.findtext(".//limitStates") or "").replace(",", " ").split()
     curves, skipped = [], []
     for function in (*root.iterfind(".//{*}fragilityFunction"), *root.iterfind(".//{*}ffs")):
         levels = next((child for child in function if child.tag.endswith(("imls", "IML"))), Element("imls"))
         measure = levels.get("imt") or levels.get("IMT") or "none"
         if hazard := hazard_named(measure):
-            curves += _curves(function, levels, hazard, unit, path)
+            states = _curves(function, levels, hazard, unit, path)
+            if all(state.limit_state in listed for state in states):
+                states.sort(key=lambda state: listed.index(state.limit_state))
+            curves += states
         else:
             skipped.append(measure)
     return curves, skipped

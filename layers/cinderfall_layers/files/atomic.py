@@ -10,6 +10,7 @@ from pathlib import Path
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.interrupts import uninterrupted
 from cinderfall_layers.files.scratch import Scratch
 from cinderfall_layers.language.text import Text
 
@@ -121,4 +122,5 @@ def staged(folder: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
     """
     with _explained(folder), Scratch(folder) as stage:
         yield stage
-        _publish(stage, folder, obsolete)
+        with uninterrupted():
+            _publish(stage, folder, obsolete)

@@ -8,6 +8,8 @@ import weakref
 from contextlib import suppress
 from pathlib import Path
 
+from cinderfall_layers.files.interrupts import uninterrupted
+
 _PREFIX = ".cinderfall-scratch-"
 
 
@@ -42,13 +44,22 @@ class Scratch:
     def __init__(self, parent: Path) -> None:
         parent.mkdir(parents=True, exist_ok=True)
         _sweep(parent)
-        # mkdtemp only finds the name: its private permissions would pass to the results on Windows.
-        root = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).absolute()
-        root.rmdir()
-        root.mkdir(0o700 if parent == Path(tempfile.gettempdir()) else 0o777)
-        self.close = weakref.finalize(self, _remove, root, _lock(root))
-        self.path = root / "files"
-        self.path.mkdir()
+        with uninterrupted():
+            # mkdtemp only finds the name: its private permissions would pass to the results on Windows.
+            root = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).absolute()
+            root.rmdir()
+            root.mkdir(0o700 if parent == Path(tempfile.gettempdir()) else 0o777)
+            try:
+                self._finalizer = weakref.finalize(self, _remove, root, _lock(root))
+            except sqlite3.Error:  # a full disk
+                shutil.rmtree(root, ignore_errors=True)
+                raise
+            self.path = root / "files"
+            self.path.mkdir()
+
+    def close(self) -> None:
+        with uninterrupted():
+            self._finalizer()
 
     def __enter__(self) -> Path:
         return self.path

@@ -11,9 +11,12 @@ from pathlib import Path
 import pyarrow as pa
 import pyogrio
 
+from cinderfall_layers.files.interrupts import uninterrupted
 from cinderfall_layers.files.scratch import Scratch
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import GEOMETRY, Layer
 from cinderfall_layers.vector.datasets import gdal_address
+from cinderfall_layers.vector.slices import quoted
 
 # QGIS ignores a style, without a word, unless these columns exist and f_table_schema is ''.
 _STYLE_TABLE = """
@@ -37,28 +40,52 @@ VALUES ('', '', :layer, coalesce((SELECT column_name FROM gpkg_geometry_columns 
 def _write_layer(path: Path, layer: Layer, wrote: Callable[[int], None]) -> None:
     tables = layer.tables()
     first = next(tables)
-    interruptions = []
+    faults = []
 
-    def batches() -> Iterator[pa.RecordBatch]:
+    def batches(stopped: Callable[[], bool]) -> Iterator[pa.RecordBatch]:
         try:
             for table in itertools.chain([first], tables):
+                if stopped():
+                    return
                 yield from table.to_batches()
                 wrote(len(table))
-        except BaseException as error:  # GDAL would turn it, Ctrl-C included, into an error of its own
-            interruptions.append(error)
+        except BaseException as error:  # GDAL would turn it into an error of its own
+            faults.append(error)
 
-    pyogrio.write_arrow(
-        pa.RecordBatchReader.from_batches(first.schema, batches()),
-        path,
-        layer=layer.name,
-        driver="GPKG",
-        geometry_name=GEOMETRY if layer.geometry_type else None,
-        geometry_type=layer.geometry_type,
-        crs=layer.crs.to_wkt() if layer.crs else None,
-        dataset_options={"VERSION": "1.3"},  # the GDAL of older QGIS warns about 1.4
-    )
-    if interruptions:
-        raise interruptions[0]
+    with uninterrupted() as stopped:
+        pyogrio.write_arrow(
+            pa.RecordBatchReader.from_batches(first.schema, batches(stopped)),
+            path,
+            layer=layer.name,
+            driver="GPKG",
+            geometry_name=GEOMETRY if layer.geometry_type else None,
+            geometry_type=layer.geometry_type,
+            crs=layer.crs.to_wkt() if layer.crs else None,
+            dataset_options={"VERSION": "1.3"},  # the GDAL of older QGIS warns about 1.4
+        )
+    if faults:
+        raise faults[0]
+    _check_layer(path, layer)
+
+
+def _check_layer(path: Path, layer: Layer) -> None:
+    """GDAL builds the spatial index as it closes the file, and does not say if the disk was full by then."""
+    table, index = quoted(layer.name), f"rtree_{layer.name}_{GEOMETRY}"
+    with closing(sqlite3.connect(path)) as database:
+
+        def count(rows: str, *values: str) -> int:
+            return database.execute(f"SELECT count(*) FROM {rows}", values).fetchone()[0]
+
+        whole = count("gpkg_contents WHERE table_name = ?", layer.name) and count(table) == len(layer.values)
+        if whole and layer.geometry_type:
+            # The index's own table of row ids can be read without SQLite's R-tree module.
+            whole = count("sqlite_master WHERE name IN (?, ?)", index, f"{index}_insert") == 2 and (
+                (indexed := count(quoted(f"{index}_rowid"))) == len(layer.values)
+                or indexed
+                == count(f"{table} WHERE substr({GEOMETRY}, 4, 1) < x'10'")  # not NULL, nor flagged as empty
+            )
+    if not whole:
+        raise OSError(Text("the layer {layer} or its spatial index is incomplete", layer=layer.name))
 
 
 def write_layers(

@@ -47,6 +47,12 @@ def test_both_versions_of_nrml_take_the_most_severe_state_and_say_so(tmp_path):
     assert "SA(1.0)" in new.warnings[0] and "complete" in new.warnings[1]
 
 
+def test_nrml_keeps_its_own_order_of_severity_where_curves_cross(tmp_path):
+    crossing = NRML.replace('mean="0.9" stddev="0.5"', 'mean="0.5" stddev="2"')  # its median is the lower
+    for text in (crossing, crossing.replace("moderate complete", "moderate, complete")):
+        assert read(tmp_path, text).curves[0].limit_state == "complete"
+
+
 def test_nrml_in_its_declared_encoding(tmp_path):
     text = NRML.replace("UTF-8", "windows-1252").replace("silo", "trémie")
     assert read(tmp_path, text, "cp1252").curves[0].name == "trémie"
@@ -85,8 +91,9 @@ def test_a_name_like_a_formula_stays_text_and_comes_back(tmp_path):
         (NRML.replace("0.2 0.9", "0.2"), "each with a probability"),
         (NRML.replace('mean="0.9"', 'mean="x"'), "not a number"),
         (NRML.replace('"logncdf"', '"normal"'), "not lognormal"),
-        (NRML[:300], "valid XML"),
-        ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "valid XML"),
+        (NRML[:300], "not well formed"),
+        ("<a>" * 60, "beyond the limit"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "never expanded"),
     ],
 )
 def test_faults_are_named(tmp_path, text, cause):

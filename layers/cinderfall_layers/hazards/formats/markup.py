@@ -1,6 +1,7 @@
 """XML, within limits and with no entity expanded."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
@@ -8,7 +9,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from cinderfall_layers.errors import InputError
-from cinderfall_layers.files.text import read_text
+from cinderfall_layers.files.text import first_bytes, read_text
 from cinderfall_layers.hazards.field import damaged
 from cinderfall_layers.language.text import Text
 
@@ -40,16 +41,25 @@ class _Builder(TreeBuilder):
         return super().end(tag.rpartition("}")[2])
 
 
+def _text(path: Path) -> str:
+    """An editor that re-saves the file leaves the declared encoding as it was, so that counts only where it fits."""
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"']((?!utf)[\w-]+)", first_bytes(path, 200), re.IGNORECASE)
+    with suppress(InputError):
+        return read_text(path, declared[1].decode() if declared else None)
+    return read_text(path)
+
+
 def read_xml(path: Path) -> Element:
     if path.stat().st_size > MAX_XML_BYTES:
         cause = Text(
             "The file is larger than the limit of {most_mb} MB for XML.", most_mb=MAX_XML_BYTES >> 20
         )
-        raise InputError(cause, Text("Give the map as a raster, such as ShakeMap's raster.zip."), path)
+        raise InputError(
+            cause, Text("Check that it is the file you meant. A ShakeMap also comes as raster.zip."), path
+        )
     parser = DefusedXMLParser(target=_Builder(path), forbid_dtd=True)
     try:
-        # An editor that re-saves the file leaves the declared encoding as it was, so that is dropped.
-        parser.feed(re.sub(r"\A\s*<\?xml[^>]*>", "", read_text(path)))
+        parser.feed(re.sub(r"\A\s*<\?xml[^>]*>", "", _text(path)))
         return parser.close()
     except DefusedXmlException as error:
         cause = Text("The XML declares a document type or entities, which are never expanded.")

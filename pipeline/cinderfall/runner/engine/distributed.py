@@ -7,14 +7,17 @@ has returned, so Dask can simply run it again when its worker is lost.
 
 import logging
 import os
+import signal
+import sqlite3
 import tempfile
 import time
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,6 +26,7 @@ import pyarrow as pa
 from cinderfall import __version__
 from cinderfall.runner.engine.executor import Executor
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.interrupts import uninterrupted
 from cinderfall_layers.files.scratch import Scratch
 from cinderfall_layers.language.text import Text
 
@@ -126,6 +130,28 @@ class DaskExecutor(Executor):
             ) from error
 
 
+def _ignore_ctrl_c() -> None:
+    with suppress(ValueError):  # not the worker's main thread
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def _deaf_children() -> Iterator[None]:
+    """A terminal sends Ctrl-C to the workers too, and each would print a traceback. The run stops them itself.
+
+    Threads that start within the block, and the processes that they start, never receive it.
+    """
+    if not hasattr(signal, "pthread_sigmask"):  # Windows
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _connect(stack: ExitStack, workers: int | None, scheduler: str | None, scratch: Path) -> Any:
     try:
         import dask
@@ -144,18 +170,21 @@ def _connect(stack: ExitStack, workers: int | None, scheduler: str | None, scrat
                 Text("No Dask scheduler answers at {scheduler}.", scheduler=scheduler),
                 Text("Start one with 'dask scheduler' and give the address that it prints."),
             ) from error
-    cluster = distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-        memory_limit=0,  # workers hold no data that Dask could spill
-        local_directory=str(scratch),
-        silence_logs=logging.CRITICAL,
-        env={"NUMBA_NUM_THREADS": str(max((os.cpu_count() or 1) // (workers or 1), 1))},
-    )
-    return stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
+    with uninterrupted(), _deaf_children():
+        cluster = distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,  # workers hold no data that Dask could spill
+            local_directory=str(scratch),
+            silence_logs=logging.CRITICAL,
+            env={"NUMBA_NUM_THREADS": str(max((os.cpu_count() or 1) // (workers or 1), 1))},
+        )
+        client = stack.enter_context(distributed.Client(stack.enter_context(cluster), set_as_default=False))
+        client.run(_ignore_ctrl_c)
+    return client
 
 
 @contextmanager
@@ -180,11 +209,15 @@ def open_executor(
     parent = Path(scratch or (out if scheduler else tempfile.gettempdir()))
     try:
         folder = Scratch(parent)
-    except OSError as error:
+    except (OSError, sqlite3.Error) as error:
         raise _no_scratch(parent, error) from error
+    stack = ExitStack()
     try:
-        with ExitStack() as stack:
+        try:
             yield DaskExecutor(_connect(stack, workers, scheduler, folder.path), folder)
+        finally:
+            with uninterrupted():
+                stack.close()
     except BaseException:
         folder.close()
         raise

@@ -1,0 +1,34 @@
+"""Holding Ctrl-C back for a step that must not be cut in two."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+
+_STOPS = (signal.SIGINT, signal.SIGTERM)
+
+
+@contextmanager
+def uninterrupted() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C takes effect when the block ends. The block gets a function that tells whether it was pressed.
+
+    Python raises the interruption wherever it happens to be, also inside a call from GDAL, which turns it into an
+    error of its own, or in the middle of clearing files away.
+    """
+    pressed: list[int] = []
+    main = threading.current_thread() is threading.main_thread()
+    handlers = {stop: handler for stop in _STOPS if main and callable(handler := signal.getsignal(stop))}
+
+    def note(number: int, frame: FrameType | None) -> None:
+        pressed.append(number)
+
+    for stop in handlers:
+        signal.signal(stop, note)
+    try:
+        yield lambda: bool(pressed)
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+        if pressed:
+            handlers[signal.Signals(pressed[0])](pressed[0], None)
