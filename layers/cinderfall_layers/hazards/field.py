@@ -18,7 +18,10 @@ Lookup = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Request:
-    """One hazard's settings. With ``browsing``, nobody has said that the file holds this hazard."""
+    """One hazard's settings. With ``browsing``, nobody has said that the file holds this hazard.
+
+    ``beside`` names the other files of the archive that this one came from.
+    """
 
     kind: str
     path: Path
@@ -30,6 +33,8 @@ class Request:
     nodata: float | None = None
     bilinear: bool = False
     browsing: bool = False
+    measure: str | None = None
+    beside: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,8 @@ class Field:
 
     ``values`` are the file's numbers, NaN on its nodata: all of them, or an even sample of a large
     raster, whose exact least and greatest ``extremes`` then finds, unless it is too vast. ``label`` is
-    the name that the file gives them.
+    the name that the file gives them, and ``about`` what else it says of them. ``measure`` is set where the
+    reader has settled which measure of the hazard they are.
     ``metres_per_unit`` is set where the axes state a length that may not be the CRS's.
     ``scatter`` is a map, in the same system, of the standard deviation of the values' logarithm.
     """
@@ -50,6 +56,8 @@ class Field:
     crs: CRS | None = None
     unit: str | None = None
     label: str | None = None
+    about: str = ""
+    measure: str | None = None
     logarithmic: bool = False
     metres_per_unit: float | None = None
     extremes: Callable[[], tuple[float, float] | None] | None = None

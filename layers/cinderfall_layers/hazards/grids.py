@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from affine import Affine
+from pyproj import CRS
 
 from cinderfall_layers.hazards.field import Decode, Field, Lookup
 
 WINDOW_CELLS = 2**22
 """The most cells that are held at once."""
 _CHUNK = 2**15
+_SURVEY_WINDOWS, _SURVEY_SIDE = 6, 128
+_NO_WIND = 999
+"""A component of this size or more is a fill value."""
 Read = Callable[[slice, slice], np.ndarray]
 """The cells in these rows and columns, NaN on nodata."""
 Locate = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -131,3 +135,41 @@ def array_field(format: str, cells: np.ndarray, frame: Frame, bilinear: bool, **
     cells = np.ascontiguousarray(cells)
     grid = Grid(cells.shape, frame, lambda: nullcontext(lambda rows, cols: cells[rows, cols]), cells.shape)
     return Field(format, lambda crs, decode: grid.lookup(decode, bilinear), frame.bounds, cells, **facts)
+
+
+def _survey(read: Read, shape: tuple[int, ...]) -> np.ndarray:
+    """Small windows spread evenly over a large raster, its corners included."""
+    rows, cols = (
+        [
+            slice(k, min(k + _SURVEY_SIDE, n))
+            for k in np.linspace(0, max(n - _SURVEY_SIDE, 0), _SURVEY_WINDOWS, dtype=int)
+        ]
+        for n in shape
+    )
+    return np.concatenate([read(r, c).ravel() for r in rows for c in cols])
+
+
+def grid_field(format: str, grid: Grid, bilinear: bool, **facts: Any) -> Field:
+    """A small grid is read now; a large one is opened again whenever it is sampled."""
+    with grid.opened() as read:
+        if grid.shape[0] * grid.shape[1] <= WINDOW_CELLS:
+            cells = read(slice(0, grid.shape[0]), slice(0, grid.shape[1]))
+            return array_field(format, cells, grid.frame, bilinear, **facts | {"extremes": None})
+        values = _survey(read, grid.shape)
+    return Field(
+        format, lambda crs, decode: grid.lookup(decode, bilinear), grid.frame.bounds, values, **facts
+    )
+
+
+def speed(east: np.ndarray, north: np.ndarray) -> np.ndarray:
+    return np.where(np.maximum(np.abs(east), np.abs(north)) < _NO_WIND, np.hypot(east, north), np.nan)
+
+
+def speed_field(east: Field, north: Field) -> Field:
+    """The wind's speed from its components on one grid."""
+
+    def place(crs: CRS, decode: Decode) -> Lookup:
+        parts = [part.place(crs, lambda cells: cells.astype(float)) for part in (east, north)]
+        return lambda x, y: decode(speed(*(part(x, y) for part in parts)))
+
+    return replace(east, place=place, values=speed(east.values, north.values), extremes=None)

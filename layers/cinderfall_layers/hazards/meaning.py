@@ -1,12 +1,20 @@
-"""What a field's numbers mean: their unit, and which of them are no measurement."""
+"""What a field's numbers mean: their unit, the measure that they are, and which of them are no measurement."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, Undecided
-from cinderfall_layers.hazards.names import names_another, names_kind, unit_in
-from cinderfall_layers.hazards.units import UNITS, conversion, split_logarithm, unit_remedy, usual_spelling
+from cinderfall_layers.hazards.names import is_aloft, measure_named, names_another, names_kind, unit_in
+from cinderfall_layers.hazards.units import (
+    KPA_PER_MM_OF_WATER,
+    UNITS,
+    conversion,
+    is_of_water,
+    split_logarithm,
+    unit_remedy,
+    usual_spelling,
+)
 from cinderfall_layers.language.text import Text, all_of, sentences
 
 _FILLS = (
@@ -40,6 +48,7 @@ class Meaning:
     logarithmic: bool
     fills: tuple[float, ...]
     warnings: tuple[Text, ...]
+    measure: str | None
 
     def decode(self, stored: np.ndarray) -> np.ndarray:
         blank = ~measured(stored, self.fills, self.logarithmic)
@@ -78,7 +87,7 @@ def _check_quantity(request: Request, field: Field, stated: str | None) -> list[
             Text("Give a map of {kind}.", kind=kind),
             request.path,
         )
-    label = field.label or ""
+    label = f"{field.label or ''} {field.about}".strip()
     suspect = label if names_another(label, kind) else name
     if not names_another(suspect, kind) or (suspect == name and names_kind(label, kind)):
         return []
@@ -145,7 +154,9 @@ def _check_signs(request: Request, field: Field, unit: str) -> None:
                 min=negative.min(),
                 kind=kind,
             ),
-            Text(
+            Text("If they are one component of the wind, give a file with its speed or with both components.")
+            if kind == "wind"
+            else Text(
                 'If they are natural logarithms, say so with --{kind}-unit "ln({unit})".',
                 kind=kind,
                 unit=unit,
@@ -179,16 +190,69 @@ def _blanks(request: Request, field: Field, unit: str) -> tuple[tuple[float, ...
     ]
 
 
+def _find_measure(request: Request, field: Field) -> tuple[str | None, list[Text]]:
+    """Gust or mean, depth or water: as the user states it, else by the values' names, else by the file's."""
+    kind, name = request.kind, request.path.name
+    label = f"{field.label or ''} {field.about}".strip()
+    own = field.measure or measure_named(label, kind)
+    named = own or measure_named(request.path.stem, kind)
+    if kind == "snow" and (is_of_water(request.unit) or is_of_water(field.unit)):
+        named = "water_equivalent"
+    shown = field.label if own and field.label else name
+    if request.measure:
+        overruled = Text(
+            "{name} was read as {kind}.measure={measure} says, although its name says otherwise.",
+            name=shown,
+            kind=kind,
+            measure=request.measure,
+        )
+        return request.measure, [overruled] * (named not in (None, request.measure))
+    if named in ("east", "north"):
+        raise NotThisHazard(
+            Text("By its name, {name} is one component of the wind, not its speed.", name=shown),
+            Text(
+                "Give a file with the speed or with both components. If this is the speed, set wind.measure=mean."
+            ),
+            request.path,
+        )
+    if kind == "wind" and is_aloft(label):
+        raise NotThisHazard(
+            Text("By its name, {name} is the wind high above the ground.", name=label[:80]),
+            Text("Give the wind at 10 m. If this is that wind, set wind.measure to mean or gust."),
+            request.path,
+        )
+    if own == "fresh" or (named == "water_equivalent" and "snowfall" in label.lower()):
+        return named, [
+            Text("{name} is newly fallen snow. It leaves out the snow that was already lying.", name=shown)
+        ]
+    if kind == "wind" and is_aloft(request.path.stem):
+        return named, [
+            Text(
+                "{name} was read as the wind at 10 m. Check that the height in its name is not the wind's.",
+                name=name,
+            )
+        ]
+    return named, []
+
+
+def as_load(standard: str, factor: float, measure: str | None) -> tuple[str, float]:
+    """A depth of water is a weight, whatever the snow's density."""
+    melted = measure == "water_equivalent" and standard == "mm"
+    return ("kPa", factor * KPA_PER_MM_OF_WATER) if melted else (standard, factor)
+
+
 def find_meaning(request: Request, field: Field) -> Meaning:
     """The unit is the user's, else the file's. Only a PGA raster within 0-2 may go without."""
     kind, name = request.kind, request.path.name
     (given, given_log), (stated, stated_log) = split_logarithm(request.unit), split_logarithm(field.unit)
     warnings = _check_quantity(request, field, stated)
+    measure, doubts = _find_measure(request, field)
+    warnings += doubts
     unit = given or (stated if usual_spelling(stated) else None)
     if unit is None:
         unit, warning = _presumed_unit(request, field, stated)
         warnings.append(warning)
-    standard, factor = conversion(kind, unit, request.path)
+    standard, factor = as_load(*conversion(kind, unit, request.path), measure)
     unit = usual_spelling(unit) or unit
     if given and stated and usual_spelling(stated) != unit:
         warnings.append(
@@ -204,4 +268,4 @@ def find_meaning(request: Request, field: Field) -> Meaning:
     fills, notes = ((), []) if logarithmic else _blanks(request, field, unit)
     if request.nodata is not None:
         fills += (request.nodata,)
-    return Meaning(unit, standard, factor, logarithmic, fills, (*warnings, *notes))
+    return Meaning(unit, standard, factor, logarithmic, fills, (*warnings, *notes), measure)

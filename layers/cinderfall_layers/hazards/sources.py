@@ -14,8 +14,8 @@ from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.hazards.field import Field, Lookup, NotThisHazard, Request, Undecided
 from cinderfall_layers.hazards.formats.recognise import read_field
-from cinderfall_layers.hazards.meaning import extremes, find_meaning, measured
-from cinderfall_layers.hazards.units import UNITS, conversion
+from cinderfall_layers.hazards.meaning import as_load, extremes, find_meaning, measured
+from cinderfall_layers.hazards.units import UNITS, conversion, is_of_water
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.vector.crs import parse_crs, suggest_crs, transform_xy
 
@@ -38,7 +38,20 @@ def is_constant(source: object) -> bool:
     return _as_constant(source) is not None
 
 
-def _constant(kind: str, text: str, number: str, own_unit: str | None, unit: str | None) -> Hazard:
+def _measuring(hazard: Hazard, measure: str | None) -> Hazard:
+    if measure == "water_equivalent":
+        note = Text(
+            "{name} gives the snow's water equivalent: 1 mm of it weighs 1 kg/m². snow_mm is the depth of that "
+            "weight at snow.density. If it is a depth of snow, set snow.measure=depth.",
+            name=hazard.name,
+        )
+        return replace(hazard, assumptions=(*hazard.assumptions, note))
+    return replace(hazard, gust=measure == "gust")
+
+
+def _constant(
+    kind: str, text: str, number: str, own_unit: str | None, unit: str | None, measure: str | None
+) -> Hazard:
     standard, factor = conversion(kind, own_unit or unit, text)
     if own_unit and unit and conversion(kind, unit, text) != (standard, factor):
         raise InputError(
@@ -51,11 +64,14 @@ def _constant(kind: str, text: str, number: str, own_unit: str | None, unit: str
             Text("Give one unit."),
             text,
         )
+    measure = measure or ("water_equivalent" if is_of_water(own_unit or unit) else None)
+    standard, factor = as_load(standard, factor, measure)
     if not 0 <= (value := float(number.replace(",", "")) * factor) < np.inf:
         raise InputError(
             Text("The {kind} value is negative or infinite.", kind=kind), Text("Give zero or more."), text
         )
-    return Hazard(f"{number} {own_unit or unit}", standard, lambda x, y, crs: np.full(len(x), value))
+    hazard = Hazard(f"{number} {own_unit or unit}", standard, lambda x, y, crs: np.full(len(x), value))
+    return _measuring(hazard, measure)
 
 
 def _find_crs(request: Request, found: Field) -> CRS:
@@ -114,7 +130,7 @@ def _open_file(request: Request) -> Hazard:
     files = tuple(dict.fromkeys((request.path, *found.files)))
     warnings = (*found.warnings, *meaning.warnings)
     scatter = partial(sample, found.scatter.place(crs, _as_scatter)) if found.scatter else None
-    return Hazard(
+    hazard = Hazard(
         name,
         meaning.standard,
         partial(sample, look_up),
@@ -125,6 +141,7 @@ def _open_file(request: Request) -> Hazard:
         magnitude=found.magnitude,
         scatter=scatter,
     )
+    return _measuring(hazard, meaning.measure)
 
 
 def open_hazard(
@@ -138,10 +155,11 @@ def open_hazard(
     layer: str | None = None,
     nodata: float | None = None,
     bilinear: bool = False,
+    measure: str | None = None,
 ) -> Hazard:
     """``kind`` is pga, pgv, ash, snow or wind; ``source`` a file, or a number with its unit."""
     if constant := _as_constant(source):
-        return _constant(kind, str(source), constant[1], constant[2], unit)
+        return _constant(kind, str(source), constant[1], constant[2], unit, measure)
     if re.fullmatch(r"\s*\d+,\d+\s*[%a-zA-Z/]*\s*", str(source)):
         raise InputError(
             Text("The number has a decimal comma."), Text("Write it with a point, as in 0.3g."), source
@@ -149,7 +167,18 @@ def open_hazard(
     if zone := _UTM_ZONE.fullmatch(str(crs)):
         crs = (32700 if zone[2] in "Ss" else 32600) + int(zone[1])
     return _open_file(
-        Request(kind, existing_file(str(source)), unit, crs, band, column, layer, nodata, bilinear)
+        Request(
+            kind,
+            existing_file(str(source)),
+            unit,
+            crs,
+            band,
+            column,
+            layer,
+            nodata,
+            bilinear,
+            measure=measure,
+        )
     )
 
 
@@ -164,6 +193,7 @@ class Reading:
     value_range: tuple[float, float] | None = None
     missing: dict[str, Text] = field(default_factory=dict)
     notes: tuple[Text, ...] = ()
+    measure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -182,7 +212,9 @@ def _reading(request: Request, found: Field) -> Reading:
     values = found.values
     try:
         meaning = find_meaning(request, found)
-        reading = replace(reading, unit=meaning.unit, notes=(*meaning.warnings, *reading.notes))
+        reading = replace(
+            reading, unit=meaning.unit, measure=meaning.measure, notes=(*meaning.warnings, *reading.notes)
+        )
         values = values[measured(values, meaning.fills, meaning.logarithmic)]
         values = np.exp(values) if meaning.logarithmic else values
     except Undecided as open_question:

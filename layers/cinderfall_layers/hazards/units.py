@@ -1,15 +1,16 @@
 """The units that each hazard may come in, and the one that it is turned into."""
 
 import re
-import unicodedata
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.units import squeezed, usual_unit
 
 _STANDARD_GRAVITY = 9.80665
+KPA_PER_MM_OF_WATER = 9.81e-3
 _DEPOSIT = {
     "mm": ("mm", 1.0), "cm": ("mm", 10.0), "m": ("mm", 1000.0),
-    "kg/m2": ("kPa", 9.81e-3), "kPa": ("kPa", 1.0),
+    "kg/m2": ("kPa", KPA_PER_MM_OF_WATER), "kPa": ("kPa", 1.0),
 }  # fmt: skip
 UNITS = {
     "pga": {
@@ -21,30 +22,25 @@ UNITS = {
     "snow": _DEPOSIT,
     "wind": {"m/s": ("m/s", 1.0), "km/h": ("m/s", 1 / 3.6), "kt": ("m/s", 1852 / 3600), "mph": ("m/s", 0.44704)},
 }  # fmt: skip
-_SPELLINGS = {
-    "g": "g", "%g": "%g pctg pcg percg percentg g%", "gal": "gal gals cm/s2 cm/s/s cms-2 cms2 cm/sec2",
-    "m/s2": "m/s2 m/s/s ms-2 ms2 m/sec2", "cm/s": "cm/s cms cms-1 cm/sec cmps kine",
-    "m/s": "m/s ms ms-1 m/sec mps", "km/h": "km/h kmh kmh-1 km/hr kph", "kt": "kt kts kn knot knots",
-    "mph": "mph", "mm": "mm millimeter millimeters millimetre millimetres",
-    "cm": "cm centimeter centimeters centimetre centimetres", "m": "m meter meters metre metres",
-    "kg/m2": "kg/m2 kgm-2 kgm2", "kPa": "kpa kn/m2 knm-2 knm2",
-}  # fmt: skip
-_USUAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-
-
-def _squeezed(unit: str) -> str:
-    plain = unicodedata.normalize("NFKC", unit).lower().replace("−", "-").replace("∕", "/")
-    return re.sub(r"[\s^*_.·\[\]]", "", plain)
+_OF_HAZARDS = {unit for units in UNITS.values() for unit in units}
+_OF_WATER = re.compile(r"(mm|cm|m)\(?(?:of)?(?:water(?:equivalent)?|[sl]?we|h2o)\)?")
 
 
 def usual_spelling(unit: str | None) -> str | None:
     """``kg m-2`` as ``kg/m2``, and so on. None for what is no hazard's unit."""
-    return _USUAL.get(_squeezed(unit or ""))
+    water = _OF_WATER.fullmatch(squeezed(unit or ""))
+    spelled = usual_unit(water[1] if water else unit)
+    return spelled if spelled in _OF_HAZARDS else None
+
+
+def is_of_water(unit: str | None) -> bool:
+    """Whether this is a depth of melted snow, such as ERA5's ``m of water equivalent``."""
+    return bool(_OF_WATER.fullmatch(squeezed(unit or "")))
 
 
 def split_logarithm(unit: str | None) -> tuple[str | None, bool]:
     """``ln(g)`` as ``g`` and True; any other unit as it is, and False."""
-    found = re.fullmatch(r"ln\((.+)\)", _squeezed(unit or ""))
+    found = re.fullmatch(r"ln\((.+)\)", squeezed(unit or ""))
     return (found[1], True) if found else (unit, False)
 
 

@@ -12,23 +12,33 @@ import pandas as pd
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import detect_encoding, existing_file, first_bytes
+from cinderfall_layers.hazards.meaning import as_load
 from cinderfall_layers.hazards.units import conversion
 from cinderfall_layers.language.text import Text, sentences
 from cinderfall_layers.tables.table import name_key, read_table
-from cinderfall_layers.tables.values import as_number
+from cinderfall_layers.tables.values import as_number, as_time
 from cinderfall_layers.tables.workbooks import is_workbook, open_workbook
 
 _TIME, _NUMBER, _NAME = "일시", "지점", "지점명"
-# Best first. A daily file's 최대 풍속 is its highest ten-minute mean; 최대 순간 풍속 is a gust, and 신적설 only new snow.
-_QUANTITIES = {"wind": ("풍속", "최대풍속", "평균풍속"), "snow": ("적설", "일최심적설", "최심적설")}
-_USUAL_COLUMNS = ("풍속(m/s)", "최대 풍속(m/s)", "평균 풍속(m/s)", "적설(cm)", "일 최심적설(cm)")
+# Best first. A daily file's 최대 풍속 is its highest ten-minute mean; its 평균 풍속 is the whole day's.
+_GUSTS = ("최대순간풍속", "순간최대풍속", "순간풍속")
+_MEANS = ("풍속", "최대풍속", "10분평균풍속", "1분평균풍속")
+_QUANTITIES = {
+    "wind": (*_MEANS, *_GUSTS, "평균풍속"),
+    "mean": (*_MEANS, "평균풍속", *_GUSTS),
+    "gust": (*_GUSTS, *_MEANS, "평균풍속"),
+    "snow": ("적설", "일최심적설", "최심적설"),  # 신적설 is only the new snow
+}
+_USUAL_COLUMNS = (
+    "풍속(m/s)",
+    "최대 풍속(m/s)",
+    "평균 풍속(m/s)",
+    "최대 순간 풍속(m/s)",
+    "적설(cm)",
+    "일 최심적설(cm)",
+)
 _HIGHEST = {"m/s": 120.0, "mm": 12_000.0, "kPa": 100.0}
 _TIME_CELL = re.compile(r"(?:^|[,;|\t])[\s\"\ufeff]*일\s*시[\s\"]*(?:$|[,;|\t])", re.MULTILINE)
-_DATE = (
-    r"^(?P<year>\d{4})(?:\D{1,2}|(?=\d{4}))(?P<month>\d{1,2})(?:\D{0,2}(?P<day>\d{1,2})\D??"
-    r"(?:[ T]*(?P<before>오전|오후)? *(?P<hour>\d{1,2})(?::?(?P<minute>\d\d))?(?::?\d\d(?:\.\d+)?)? *(?P<after>[AP]M)?"
-    r"(?:Z|[+-]\d\d:?\d\d)?)?)?$"
-)
 
 
 @dataclass(frozen=True)
@@ -41,6 +51,7 @@ class StationRecord:
     unit: str
     values: pd.Series
     warnings: tuple[Text, ...]
+    gust: bool = False
 
 
 def is_station_file(source: object) -> bool:
@@ -60,13 +71,13 @@ def is_station_file(source: object) -> bool:
     return _TIME_CELL.search(unicodedata.normalize("NFKC", text)) is not None
 
 
-def _column(table: pd.DataFrame, kind: str, path: Path) -> tuple[str, str, str | None]:
+def _column(table: pd.DataFrame, kind: str, measure: str | None, path: Path) -> tuple[str, str, str | None]:
     """The best column for this hazard, its quantity, and the unit in its name."""
     found = {}
     for name in table:
         quantity, _, unit = name_key(name).rstrip(")").partition("(")
         found[quantity] = name, quantity, unit or None
-    for quantity in _QUANTITIES[kind]:
+    for quantity in _QUANTITIES.get(measure or kind, _QUANTITIES[kind]):
         if quantity in found:
             return found[quantity]
     wanted = (
@@ -102,18 +113,7 @@ def _one_station(table: pd.DataFrame, wanted: str | int | None, path: Path) -> t
 
 
 def _times(text: pd.Series, path: Path) -> pd.Series:
-    """Year first, as KMA writes them and as Korean spreadsheets save them again. 24:00 is the next midnight."""
-    times = pd.to_datetime(text, format="%Y-%m-%d %H:%M", errors="coerce")
-    if (rest := times.isna()).any():
-        parts = text[rest].str.extract(_DATE)
-        numbers = (
-            parts.drop(columns=["before", "after"]).astype(float).fillna({"day": 1, "hour": 0, "minute": 0})
-        )
-        half = parts["before"].fillna(parts["after"])
-        hours = numbers["hour"].where(half.isna(), numbers["hour"] % 12 + 12 * half.isin(["오후", "PM"]))
-        minutes = (60 * hours + numbers["minute"]).where((hours <= 24) & (numbers["minute"] < 60))
-        days = pd.to_datetime(numbers[["year", "month", "day"]], errors="coerce")
-        times = times.fillna(days + pd.to_timedelta(minutes, "min"))
+    times = as_time(text)
     if times.isna().any():
         line = times.index[times.isna()][0]
         cause = Text(
@@ -128,23 +128,28 @@ def read_station(
     kind: str,
     *,
     unit: str | None = None,
+    measure: str | None = None,
     station: str | int | None = None,
     first_day: datetime.date | str | None = None,
     last_day: datetime.date | str | None = None,
 ) -> StationRecord:
     """One station's ``wind`` speeds or ``snow`` depths. A blank speed is missing; a blank depth is no snow."""
     path = existing_file(path)
-    table = read_table(path, [_TIME], optional=[_NUMBER, _NAME, *_USUAL_COLUMNS], numbered=True)
-    column, quantity, own_unit = _column(table, kind, path)
-    standard, factor = conversion(kind, unit or own_unit, path)
+    warnings: list[Text] = []
+    table = read_table(
+        path, [_TIME], optional=[_NUMBER, _NAME, *_USUAL_COLUMNS], numbered=True, warn=warnings.append
+    )
+    column, quantity, own_unit = _column(table, kind, measure, path)
+    unit = unit or own_unit or ""
+    standard, factor = as_load(*conversion(kind, unit, path), measure)
     table = table[
-        table[_TIME].str.contains(r"\d") | np.isfinite(as_number(table[column]))
+        table[_TIME].str.contains(r"\d") | np.isfinite(as_number(table[column], unit))
     ]  # not a row of units
     if table.empty:
         raise InputError(Text("The station file has no rows."), Text("Download it again."), path)
     table, label = _one_station(table, station, path)
     times = _times(table[_TIME], path)
-    values = pd.Series(as_number(table[column]) * factor, table.index)
+    values = pd.Series(as_number(table[column], unit) * factor, table.index)
     if kind == "snow":
         values[table[column].isna()] = 0.0
     rejected = ~values.between(0, _HIGHEST[standard]) & table[column].notna()
@@ -169,7 +174,6 @@ def read_station(
             Text("Choose {kind}.first_day and {kind}.last_day within that, or another file.", kind=kind),
             path,
         )
-    warnings = []
     if (lost := wanted & ~kept).any():
         count, line = lost.sum(), lost.idxmax()
         warnings.append(
@@ -189,4 +193,5 @@ def read_station(
             )
         )
     series = values[kept].groupby(times[kept].to_numpy()).max()  # downloads that were joined overlap
-    return StationRecord(path, label, column, standard, series, tuple(warnings))
+    gust = measure == "gust" if measure else quantity in _GUSTS
+    return StationRecord(path, label, column, standard, series, tuple(warnings), gust)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -14,6 +14,7 @@ import pandas as pd
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import read_text
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.tables.totals import without_totals
 from cinderfall_layers.tables.values import THOUSANDS
 from cinderfall_layers.tables.workbooks import Workbook, is_workbook, open_workbook
 
@@ -210,12 +211,13 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     numbered: bool = False,
+    warn: Callable[[Text], object] | None = None,
 ) -> pd.DataFrame:
     """Every cell as trimmed text, blanks missing. Read numbers from it with ``values.as_number``.
 
     ``required`` and ``optional`` columns get exactly that spelling, as do their ``aliases`` (another
     name: the wanted one), and help to find the header; ``hints`` only do that. With ``numbered`` the index is each
-    row's line in the file.
+    row's line in the file. Rows of totals are left out, and ``warn`` is told of them.
     """
     spelling = dict.fromkeys(map(name_key, hints), "")
     spelling |= {name_key(other): name for other, name in (aliases or {}).items()}
@@ -232,6 +234,9 @@ def read_table(
         table = _frame(header, text_rows(text, delimiter, path), spelling.values(), path)
         if delimiter != ",":
             table = with_decimal_points(table, delimiter, path)
+    table, notes = without_totals(table, path)
+    if warn and notes:
+        warn(*notes)
     return table if numbered else table.reset_index(drop=True)
 
 

@@ -1,6 +1,7 @@
 """Numbers, codes and dates as registers spell them, parsed a column at a time."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 
 import numpy as np
@@ -8,12 +9,25 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cinderfall_layers.tables.units import ratio, usual_unit
+
 _SEPARATOR = "[,' \xa0\u2009\u202f\u2019]"
 THOUSANDS = rf"[+-]?[1-9]\d{{0,2}}(?:{_SEPARATOR}\d{{3}})+(?:\.\d*)?"
 _NUMBER = r"^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$"
+_WITH_UNIT = re.compile(
+    rf"(?:지상 ?)?(?P<number>{THOUSANDS}|[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?) ?\(?(?P<unit>[^\d(].*?)\)?"
+)
+_CLOCK = (
+    r"(?i)(?P<before>오전|오후)? *(?P<hour>\d{1,2})(?::| ?시 ?)(?P<minute>\d\d?)?"
+    r"(?::\d\d(?:\.\d+)?)? *(?P<after>[AP]M)?"
+)
+_PACKED_CLOCK = (
+    r"^(?:\d{8}[ T]?|\d{4}\D{1,2}\d\d?\D{1,2}\d\d?\D?[ T]+)(?P<hour>\d\d??)(?:(?P<minute>\d\d)(?:\d\d)?)?Z?$"
+)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_YEAR_FIRST = r"^(?P<year>\d{4})\D{1,3}(?P<month>\d{1,2})(?:\D{1,3}(?P<day>\d{1,2}))?(?:\D|$)"
-_PACKED = r"^(?P<year>\d{4})(?P<month>\d\d)?(?P<day>\d\d)?(?:\D*$|T| +\d\d?:|\d{6}$)"
+_YEAR_FIRST = r"^(?P<year>\d{4})\D{1,5}(?P<month>\d{1,2})(?:\D{1,5}(?P<day>\d{1,2}))?(?:\D|$)"
+_PACKED = r"^(?P<year>\d{4})(?P<month>\d\d)?(?P<day>\d\d)?(?:\D*$|T| +\d\d?:)"
+_PACKED_WITH_TIME = r"^(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?: ?\d\d){1,3}$"
 _YEAR_LAST = r"^(?P<first>\d{1,2})[./-] ?(?P<second>\d{1,2})[./-] ?(?P<year>\d{4})(?:\D|$)"
 
 
@@ -44,12 +58,11 @@ def _matching_numbers(text: pa.Array) -> np.ndarray:
     return numbers.to_numpy(zero_copy_only=False).copy()
 
 
-def as_number(column: pd.Series) -> np.ndarray:
-    """Floats; NaN where the cell is blank or is no finite number.
+def _narrow(text: str) -> str:
+    return unicodedata.normalize("NFKC", text)
 
-    Thousands separators, full-width digits and the typographic minus are understood. A decimal comma
-    is not: only a whole table can tell it from a separator, and ``read_table`` does.
-    """
+
+def _plain_numbers(column: pd.Series) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(column):
         numbers = column.to_numpy(dtype=float, na_value=np.nan)
     else:
@@ -64,8 +77,36 @@ def as_number(column: pd.Series) -> np.ndarray:
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 
+def numbers_and_units(column: pd.Series) -> tuple[np.ndarray, pd.Categorical]:
+    """Each cell's number, and the known unit that is written after it, if any."""
+    numbers, codes = _plain_numbers(column), np.full(len(column), -1)
+    odd = np.flatnonzero(np.isnan(numbers) & column.notna().to_numpy())
+    if not len(odd) or pd.api.types.is_numeric_dtype(column):
+        return numbers, pd.Categorical.from_codes(codes, [])
+    cells, distinct = pd.factorize(as_text(column.take(odd)).fillna(""))
+    matches = [_WITH_UNIT.fullmatch(_narrow(text).replace("−", "-")) for text in distinct]
+    units = pd.Categorical([found and usual_unit(found["unit"]) for found in matches])
+    bare = _plain_numbers(pd.Series([found and found["number"] for found in matches], dtype="str"))
+    numbers[odd], codes[odd] = np.where(units.isna(), np.nan, bare)[cells], units.codes[cells]
+    return numbers, pd.Categorical.from_codes(codes, units.categories)
+
+
+def as_number(column: pd.Series, unit: str = "count") -> np.ndarray:
+    """Floats; NaN where the cell is blank or is no finite number.
+
+    ``unit`` is the column's. A cell that has its own after the number is converted to it, or is NaN if that cannot be.
+    Thousands separators, full-width digits and the typographic minus are understood. A decimal comma
+    is not: only a whole table can tell it from a separator, and ``read_table`` does.
+    """
+    numbers, units = numbers_and_units(column)
+    if not len(units.categories):
+        return numbers
+    return numbers * np.array([*(ratio(own, unit) or np.nan for own in units.categories), 1])[units.codes]
+
+
 def _plain_code(text: str) -> str:
     """A spreadsheet formats codes as numbers: 21.0, or 21,005."""
+    text = _narrow(text) if re.search("[\uff01-\uff5e]", text) else text
     return re.sub(r"\.0+$", "", re.sub(_SEPARATOR, "", text) if re.fullmatch(THOUSANDS, text) else text)
 
 
@@ -134,13 +175,41 @@ def as_date(column: pd.Series) -> np.ndarray:
     rows = np.flatnonzero(plain.fill_null(False).to_numpy(zero_copy_only=False))
     dates[rows], unread[rows] = _from_digits(packed.take(rows).cast(pa.float64()).to_numpy()), False
     readers: tuple[Callable[[pa.Array], np.ndarray], ...] = (
-        lambda rest: _from_digits(as_number(rest.to_pandas())),
+        lambda rest: _from_digits(_plain_numbers(rest.to_pandas())),
         lambda rest: _date(*_captured(rest, _PACKED)),
+        lambda rest: _date(*_captured(rest, _PACKED_WITH_TIME)),
         _from_month_name,
         lambda rest: _date(*_captured(rest, _YEAR_FIRST)),
         _from_year_last,
     )
     for read in readers:
         if len(rows := np.flatnonzero(unread & np.isnan(dates))):
-            dates[rows] = read(text.take(rows))
+            dates[rows] = read(pc.utf8_normalize(text.take(rows), "NFKC"))
     return dates
+
+
+def _days(text: pd.Series) -> pd.Series:
+    """Whole dates. One that is written with its year last takes the order of day and month from the others."""
+    dates = as_date(text)
+    first, second, year = _captured(_arrow_text(text), _YEAR_LAST)
+    if (first > 12).any() != (second > 12).any():
+        day, month = (first, second) if (first > 12).any() else (second, first)
+        dates = np.where(np.isnan(year), dates, _date(year, month, day))
+    dates[(dates % 100 == 0) & (dates % 10_000 > 0)] += 1
+    return pd.to_datetime(as_text(pd.Series(dates, text.index)), format="%Y%m%d", errors="coerce")
+
+
+def as_time(column: pd.Series) -> pd.Series:
+    """Any date that ``as_date`` reads, with the time of day if there is one. 24:00 is the next midnight."""
+    text = as_text(column)
+    times = pd.to_datetime(text, format="%Y-%m-%d %H:%M", errors="coerce").astype("datetime64[us]")
+    if (text := text[times.isna()].dropna().str.normalize("NFKC")).empty:
+        return times
+    clock = text.str.extract(_PACKED_CLOCK).combine_first(text.str.extract(_CLOCK))
+    hour, minute = (clock[part].astype(float).fillna(0) for part in ("hour", "minute"))
+    half = clock["before"].fillna(clock["after"]).astype("str").str.upper()
+    hour = hour.where(half.isna(), hour % 12 + 12 * half.isin(["오후", "PM"]))
+    minutes = (60 * hour + minute).where((hour <= 24) & (minute < 60))
+    counted = _plain_numbers(text)
+    minutes = minutes.mask(counted < 1e5, np.round(counted % 1 * 1440))  # a spreadsheet's days
+    return times.fillna(_days(text) + pd.to_timedelta(minutes, "min"))

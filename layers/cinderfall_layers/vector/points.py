@@ -30,7 +30,7 @@ _MAP_UNITS = (
     ("x", "x좌표", "좌표x", "좌표정보x", "easting", "xcoord", "pointx"),
     ("y", "y좌표", "좌표y", "좌표정보y", "northing", "ycoord", "pointy"),
 )
-_SEXAGESIMAL = r"^([NSEW]?) ?(\d{1,3}) ?[°도] ?(\d{1,2}(?:\.\d+)?) ?['′’분] ?(?:(\d{1,2}(?:\.\d+)?)[\"″”'초 ]*)?([NSEW]?)$"
+_SEXAGESIMAL = r"^([NSEW]?) ?(\d{1,3}) ?[°도] ?(\d{1,2}(?:\.\d+)?) ?['′’분] ?(?:(\d{1,2}(?:\.\d+)?)[\"″”′'초 ]*)?([NSEW]?)$"
 _KOREAN_LAND = ((124.5, 33.0, 129.7, 38.7), (130.7, 37.2, 131.9, 37.6))  # and Ulleung County
 _NEAR_DEGREES, _FAR_DEGREES = 0.1, 0.5
 
@@ -51,8 +51,8 @@ def is_table(source: object) -> bool:
 
 def _coordinates(column: pd.Series) -> np.ndarray:
     """Numbers, or degrees, minutes and seconds."""
-    numbers = values.as_number(column)
-    parts = column[np.isnan(numbers)].str.extract(_SEXAGESIMAL)
+    numbers = values.as_number(column, "°")
+    parts = column[np.isnan(numbers)].str.normalize("NFKC").str.extract(_SEXAGESIMAL)
     size = parts[1].astype(float) + parts[2].astype(float) / 60 + parts[3].astype(float).fillna(0) / 3600
     numbers[np.isnan(numbers)] = size.mask((parts[0] + parts[4]).isin(["S", "W"]), -size)
     return numbers
@@ -92,7 +92,10 @@ def points_from_table(
 ) -> VectorSource:
     """A point for each row. ``overrides`` may name the columns ``x`` and ``y``. Cells stay text."""
     hints = [name for names in (*_DEGREES, *_MAP_UNITS) for name in names]
-    table = read_table(path, hints=[*hints, *overrides.values()], sheet=sheet, encoding=encoding)
+    notes: list[Text] = []
+    table = read_table(
+        path, hints=[*hints, *overrides.values()], sheet=sheet, encoding=encoding, warn=notes.append
+    )
     x_name, y_name, degrees = _axes(list(table), overrides, role, path)
     x, y = _coordinates(table[x_name]), _coordinates(table[y_name])
     placed = np.isfinite(x + y) & ((x != 0) | (y != 0))  # 0, 0 is how a failed geocoding is written
@@ -134,7 +137,16 @@ def points_from_table(
     rows = HeldSlice(Batch(pa.table({name: pa.array(table[name], pa.string()) for name in table}), wkb))
     about = Text("table with coordinates in {x_name} and {y_name}", x_name=x_name, y_name=y_name)
     return VectorSource(
-        str(path), role, system, tuple(table), len(table), bounds, (rows,), (existing_file(path),), (), about
+        str(path),
+        role,
+        system,
+        tuple(table),
+        len(table),
+        bounds,
+        (rows,),
+        (existing_file(path),),
+        tuple(notes),
+        about,
     )
 
 

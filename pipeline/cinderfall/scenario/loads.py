@@ -65,6 +65,8 @@ class WeatherInput(HazardInput):
 
 
 class Snow(WeatherInput):
+    measure: Literal["depth", "water_equivalent"] | None = None
+    """Whether the source gives the `depth` of the snow or its `water_equivalent`. By default its names decide."""
     density: float = Field(150.0, ge=30, le=920)
     """Density of the snow in kg/m³."""
     load_cov: float = Field(0.2, ge=0.05, le=0.6)

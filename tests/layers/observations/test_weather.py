@@ -46,10 +46,14 @@ def test_saved_again_as_a_workbook(tmp_path):
     assert read_station(tmp_path / "kma.xlsx", "snow").values.to_dict() == expected.to_dict()
 
 
-def test_daily_wind_is_the_highest_mean_and_never_the_gust(tmp_path):
+def test_daily_wind_is_the_highest_mean_or_else_the_gust(tmp_path):
     text = "지점,일시,최대 순간 풍속(m/s),평균 풍속(m/s),최대 풍속(m/s),최대 풍속 시각(hhmi)\n90,2025-01-01,30,4,12,1510\n"
     assert read_station(saved(tmp_path, text), "wind").values.tolist() == [12]
-    only_mean = read_station(saved(tmp_path, text.replace("최대 풍속(", "기온(")), "wind")
+    stated = read_station(saved(tmp_path, text), "wind", measure="gust")
+    automatic_station = saved(tmp_path, text.replace("최대 풍속(", "기온("))
+    for record in (stated, read_station(automatic_station, "wind")):
+        assert (record.values.tolist(), record.gust) == ([30], True)
+    only_mean = read_station(automatic_station, "wind", measure="mean")
     assert "whole day's mean" in only_mean.warnings[0]
 
 

@@ -28,3 +28,11 @@ def test_a_gust_below_the_design_speed_does_little_and_the_assumption_shows():
     gust, mean = house_in(source="33m/s", measure="gust"), house_in(source="33m/s")
     assert gust.facilities.p_fail_wind[0] < 0.05 < 0.99 < mean.facilities.p_fail_wind[0]
     assert any("peak gusts" in note and "1.72" in note for note in gust.summary["assumptions"])
+
+
+def test_a_stations_gust_is_the_same_as_that_number(tmp_path):
+    (path := tmp_path / "aws.csv").write_text(
+        "지점,일시,최대 순간 풍속(m/s)\n1,2025-01-01,20\n1,2025-01-02,48\n", "cp949"
+    )
+    found, expected = house_in(source=path), house_in(source="48m/s", measure="gust")
+    assert 0.05 < found.facilities.p_fail_wind[0] == pytest.approx(expected.facilities.p_fail_wind[0])

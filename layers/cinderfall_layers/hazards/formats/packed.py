@@ -14,7 +14,7 @@ from pyproj import CRS
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import open_archive
 from cinderfall_layers.hazards.field import Decode, Field, Lookup, NotThisHazard, Request, choice_needed
-from cinderfall_layers.hazards.names import names_another, names_kind
+from cinderfall_layers.hazards.names import measure_named, names_another, names_kind
 from cinderfall_layers.language.text import Text
 
 _MAPS = (
@@ -73,8 +73,9 @@ def read_packed(request: Request, read: Callable[[Request], Field]) -> Field:
         for member, name in members.items():
             if member.parent == chosen.parent and f"{member.name}.".lower().startswith(stems):
                 archive.extract(name, folder.path)
+    beside = tuple(member.name for member in members if member.parent == chosen.parent)
     try:
-        field = read(replace(request, path=folder.path / chosen.name, layer=None))
+        field = read(replace(request, path=folder.path / chosen.name, layer=None, beside=beside))
     except InputError as error:
         error.file = f"{request.path} ({chosen})"
         raise
@@ -83,6 +84,12 @@ def read_packed(request: Request, read: Callable[[Request], Field]) -> Field:
         return partial(folder.look_up, of.place(crs, decode))
 
     scatter = field.scatter and replace(field.scatter, place=partial(place, field.scatter))
+    measure = field.measure or measure_named(chosen.stem, request.kind)
     return replace(
-        field, place=partial(place, field), scatter=scatter, label=field.label or chosen.name, files=()
+        field,
+        place=partial(place, field),
+        scatter=scatter,
+        measure=measure,
+        label=field.label or chosen.name,
+        files=(),
     )

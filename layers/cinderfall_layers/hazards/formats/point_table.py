@@ -28,7 +28,7 @@ _AXES = {
     for before in ("", "#")
     for after in ("", "(m)", "(deg)", "(°)", "(도)")
 }
-_OPENQUAKE = re.compile(r"(?:gmv_|[\d.e-]+~)(PG[AV])|(PG[AV])[-~][\d.e-]+", re.I)
+_OPENQUAKE = re.compile(r"(?:gmv_|\d[\d.e-]*[~-])(PG[AV])|(PG[AV])[-~][\d.e-]+", re.I)
 _OPENQUAKE_UNITS = {"pga": "g", "pgv": "cm/s"}
 
 
@@ -55,8 +55,15 @@ def _spaced_table(path: Path, header: str) -> pd.DataFrame:
     return pd.DataFrame(rows, range(1, len(rows) + 1), names)
 
 
-def _check_degrees(lon: np.ndarray, lat: np.ndarray, path: Path) -> None:
-    if (np.abs(lat) > 90).any() or (np.abs(lon) > 360).any():
+def _check_degrees(lon: np.ndarray, lat: np.ndarray, lines: pd.Index, path: Path) -> None:
+    wrong = (np.abs(lat) > 90) | (np.abs(lon) > 360)
+    if 0 < wrong.sum() < len(wrong) / 2:
+        raise InputError(
+            Text("The coordinates in line {line} are not degrees, unlike the others.", line=lines[wrong][0]),
+            Text("Correct that row, or delete it if it is a total."),
+            path,
+        )
+    if wrong.any():
         swapped = (np.abs(lon) <= 90).all() and (np.abs(lat) <= 360).all()
         raise InputError(
             Text("Longitude and latitude seem to be swapped.")
@@ -72,11 +79,12 @@ def _check_degrees(lon: np.ndarray, lat: np.ndarray, path: Path) -> None:
 def read_point_table(request: Request, head: str = "") -> Field:
     """``head`` is the beginning of a text file; a workbook has none."""
     path = request.path
+    notes: list[Text] = []
     spaced = None if _header_line(head, "[,;|\t]") else _header_line(head, r"\s+")
     table = (
         _spaced_table(path, spaced)
         if spaced
-        else read_table(path, aliases=_AXES, sheet=request.layer, numbered=True)
+        else read_table(path, aliases=_AXES, sheet=request.layer, numbered=True, warn=notes.append)
     )
     axes = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(table)), None)
     if axes is None:
@@ -91,11 +99,13 @@ def read_point_table(request: Request, head: str = "") -> Field:
         )
     openquake = "openquake" in head[:1000].lower() or any(map(_OPENQUAKE.fullmatch, table))
     format = "OpenQuake CSV" if openquake else Text("point table")
-    name, values, unit = value_column(request, format, table.drop(columns=list(_SPELLINGS), errors="ignore"))
-    if openquake and request.kind in name.lower():
+    chosen, values, unit = value_column(
+        request, format, table.drop(columns=list(_SPELLINGS), errors="ignore")
+    )
+    if openquake and request.kind in chosen.name.lower():
         unit = unit or _OPENQUAKE_UNITS.get(request.kind)
 
-    x, y = (numbers_in(request, table, axis) for axis in axes)
+    x, y = (numbers_in(request, table, axis, "°" if axes[0] == "lon" else "m") for axis in axes)
     if len(lost := table.index[(np.isnan(x) | np.isnan(y)) & ~np.isnan(values)]):
         raise InputError(
             Text("Row {row} has a value but no coordinates.", row=lost[0]),
@@ -103,7 +113,8 @@ def read_point_table(request: Request, head: str = "") -> Field:
             path,
         )
     if in_degrees := axes[0] == "lon" and request.crs is None:
-        _check_degrees(x, y, path)
+        _check_degrees(x, y, table.index, path)
     placed = ~np.isnan(x + y)
     field = point_field(request, format, x[placed], y[placed], values[placed])
-    return replace(field, crs=WGS84 if in_degrees else None, unit=unit, label=name)
+    crs = WGS84 if in_degrees else None
+    return chosen.described(replace(field, crs=crs, unit=unit, warnings=(*notes, *field.warnings)))

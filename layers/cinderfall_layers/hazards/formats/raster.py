@@ -14,8 +14,9 @@ from rasterio.windows import Window
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards import grids
+from cinderfall_layers.hazards.choice import best_of, settle
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, choice_needed, damaged
-from cinderfall_layers.hazards.grids import Frame, Grid, Read, affine_frame, array_field
+from cinderfall_layers.hazards.grids import Frame, Grid, Read, affine_frame, grid_field, speed_field
 from cinderfall_layers.hazards.local import Opener, open_local, open_mosaic
 from cinderfall_layers.hazards.names import names_kind, unit_in
 from cinderfall_layers.language.text import Text
@@ -24,7 +25,6 @@ from cinderfall_layers.vector.crs import parse_crs
 _LARGEST = 3.4e38
 _MAX_BLOCK_CELLS = 2**28
 _MAX_SCANNED_CELLS = 2**33
-_SURVEY_WINDOWS, _SURVEY_SIDE = 6, 128
 _SIDE_FILES = (".hdr", ".prj", ".tfw", ".pgw", ".wld", ".sgrd", ".rdc", ".gri")
 _NAMES = {"GTiff": "GeoTIFF", "AAIGrid": "ESRI ASCII grid", "EHdr": "ESRI binary grid"}
 
@@ -36,13 +36,11 @@ def side_files(path: Path) -> tuple[Path, ...]:
     return tuple({str(file).lower(): file for file in reversed(named) if file.is_file()}.values())
 
 
-def _reader(raster: DatasetReader, band: int, nodata: float | None, zero_is_value: bool) -> Read:
+def _reader(raster: DatasetReader, band: int, nodata: float | None) -> Read:
     scale, offset = raster.scales[band - 1], raster.offsets[band - 1]
     masked = MaskFlags.per_dataset in raster.mask_flag_enums[band - 1]
     tagged = raster.nodatavals[band - 1]
-    blanks = [
-        blank for blank in (None if zero_is_value and tagged == 0 else tagged, nodata) if blank is not None
-    ]
+    blanks = [blank for blank in (tagged, nodata) if blank is not None]
 
     def read(rows: slice, cols: slice) -> np.ndarray:
         window = Window.from_slices(rows, cols)
@@ -69,18 +67,6 @@ def _tile(raster: DatasetReader, band: int) -> tuple[int, int]:
     return (height - height % high if height > high else height), width
 
 
-def _survey(read: Read, shape: tuple[int, int]) -> np.ndarray:
-    """Small windows spread evenly over a large raster, its corners included."""
-    rows, cols = (
-        [
-            slice(k, min(k + _SURVEY_SIDE, n))
-            for k in np.linspace(0, max(n - _SURVEY_SIDE, 0), _SURVEY_WINDOWS, dtype=int)
-        ]
-        for n in shape
-    )
-    return np.concatenate([read(r, c).ravel() for r in rows for c in cols])
-
-
 def _stored_windows(raster: DatasetReader, band: int, tile: tuple[int, ...]) -> Iterator[tuple[slice, slice]]:
     """Windows that cover the raster, less the blocks that a sparse GeoTIFF leaves out."""
     sparse = raster.driver == "GTiff" and raster.block_shapes[band - 1][1] < raster.width
@@ -99,7 +85,7 @@ def _extremes(opener: Opener, band: int, nodata: float | None) -> tuple[float, f
     with opener() as raster:
         if raster.height * raster.width > _MAX_SCANNED_CELLS * (32 if raster.driver == "GTiff" else 1):
             return None
-        read = _reader(raster, band, nodata, False)
+        read = _reader(raster, band, nodata)
         for window in _stored_windows(raster, band, _tile(raster, band)):
             cells = read(*window)
             low, high = np.fmin.reduce(cells, None, initial=low), np.fmax.reduce(cells, None, initial=high)
@@ -112,15 +98,12 @@ def band_field(
     band: int,
     frame: Frame,
     format: str,
-    zero_is_value: bool = False,
     **facts: Any,
 ) -> Field:
-    """One band. A small one is read now; a large one is opened again whenever it is sampled."""
-
     @contextmanager
     def opened() -> Iterator[Read]:
         with opener() as raster:
-            yield _reader(raster, band, request.nodata, zero_is_value)
+            yield _reader(raster, band, request.nodata)
 
     with opener() as raster:
         if not 1 <= band <= raster.count:
@@ -136,16 +119,9 @@ def band_field(
                 max_block_cells=_MAX_BLOCK_CELLS,
             )
             raise InputError(cause, Text("Save it as a tiled GeoTIFF."), request.path)
-        facts["is_raster"] = True
-        read = _reader(raster, band, request.nodata, zero_is_value)
-        if raster.height * raster.width <= grids.WINDOW_CELLS:
-            cells = read(slice(0, raster.height), slice(0, raster.width))
-            return array_field(format, cells, frame, request.bilinear, **facts)
-        grid, values = Grid(raster.shape, frame, opened, _tile(raster, band)), _survey(read, raster.shape)
-    facts["extremes"] = partial(_extremes, opener, band, request.nodata)
-    return Field(
-        format, lambda crs, decode: grid.lookup(decode, request.bilinear), frame.bounds, values, **facts
-    )
+        grid = Grid(raster.shape, frame, opened, _tile(raster, band))
+    extremes = partial(_extremes, opener, band, request.nodata)
+    return grid_field(format, grid, request.bilinear, is_raster=True, extremes=extremes, **facts)
 
 
 def stated_unit(raster: DatasetReader, band: int) -> str | None:
@@ -165,6 +141,17 @@ def stated_frame(raster: DatasetReader, path: Path) -> Frame:
     return affine_frame(t, raster.shape)
 
 
+def _band_of(name: str) -> int:
+    return int(name.partition(":")[0])
+
+
+def _about(raster: DatasetReader, band: int) -> str:
+    """What GRIB, or a raster that was made from NetCDF, says of a band."""
+    tags = {key.lower(): text for key, text in raster.tags(band).items()}
+    keys = ("grib_element", "grib_comment", "netcdf_varname", "standard_name", "long_name")
+    return " ".join(tags[key] for key in keys if key in tags)
+
+
 def _choose_band(request: Request, raster: DatasetReader, format: str) -> tuple[int, tuple[Text, ...]]:
     if raster.count == 0:
         raise NotThisHazard(
@@ -173,10 +160,10 @@ def _choose_band(request: Request, raster: DatasetReader, format: str) -> tuple[
     bands = [k for k, colour in enumerate(raster.colorinterp, 1) if colour != ColorInterp.alpha]
     if request.band is not None or len(bands) <= 1:
         return request.band or 1, ()
-    labels = [label or "" for label in raster.descriptions]
-    named = [k for k in bands if names_kind(labels[k - 1], request.kind)]
-    if len(named) == 1:
-        return named[0], ()
+    labels = [f"{label or ''} {_about(raster, k)}".strip() for k, label in enumerate(raster.descriptions, 1)]
+    named = {f"{k}: {labels[k - 1]}": "" for k in bands if names_kind(labels[k - 1], request.kind)}
+    if len(best := best_of(request, named)) == 1:
+        return _band_of(best[0]), ()
     if raster.colorinterp[0] == ColorInterp.red:
         raise NotThisHazard(
             Text("This is a colour picture of a map, not its values."),
@@ -221,8 +208,14 @@ def _read(request: Request, opener: Opener) -> Field:
             _check_length(raster, request.path)
         frame, shown = stated_frame(raster, request.path), min(band, raster.count)
         crs = parse_crs(raster.crs.to_wkt(), f"{request.kind}.crs") if raster.crs else None
-        facts = {"crs": crs, "unit": stated_unit(raster, shown), "label": raster.descriptions[shown - 1]}
-    return band_field(request, opener, band, frame, format, warnings=warnings, **facts)
+        about = {f"{k}: {label or ''}": _about(raster, k) for k, label in enumerate(raster.descriptions, 1)}
+        chosen = settle(request, list(about)[shown - 1], about)
+        unit, label = stated_unit(raster, shown), raster.descriptions[shown - 1]
+    field = band_field(request, opener, band, frame, format, warnings=warnings, crs=crs, unit=unit)
+    if chosen.partner:
+        other = band_field(request, opener, _band_of(chosen.partner), frame, format)
+        return chosen.described(speed_field(field, other))
+    return replace(chosen.described(field), label=label)
 
 
 def read_raster(request: Request) -> Field:

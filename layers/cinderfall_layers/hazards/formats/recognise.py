@@ -6,7 +6,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip
 from cinderfall_layers.files.text import detect_encoding, first_bytes
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request
-from cinderfall_layers.hazards.formats import ascii_grid, netcdf, point_table, shakemap, tephra2
+from cinderfall_layers.hazards.formats import ascii_grid, cf, netcdf, point_table, shakemap, tephra2
 from cinderfall_layers.hazards.formats.packed import read_packed
 from cinderfall_layers.hazards.formats.raster import read_mosaic, read_raster
 from cinderfall_layers.hazards.formats.zones import read_zones
@@ -42,9 +42,9 @@ def _read_unpacked(request: Request) -> Field:
     start = first_bytes(request.path, 2**16)
     if start.startswith(TIFF):
         return read_raster(request)
-    if start.startswith(netcdf.SIGNATURES):
+    if start.startswith(cf.SIGNATURES):
         return netcdf.read_netcdf(request)
-    if request.path.suffix.lower() == ".flt":
+    if request.path.suffix.lower() in (".flt", ".fit"):
         return shakemap.read_flt(request)
     if start.startswith(_SQLITE):
         return read_raster(request) if _holds_tiles(request) else read_zones(request)

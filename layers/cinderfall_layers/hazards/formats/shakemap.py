@@ -1,4 +1,4 @@
-"""USGS ShakeMap: ``grid.xml`` of versions 3.5 and 4, and the ``.flt`` grids in version 4's ``raster.zip``."""
+"""USGS ShakeMap: ``grid.xml`` of versions 3.5 and 4, and the binary grids in their ``raster.zip``."""
 
 import re
 from dataclasses import replace
@@ -8,12 +8,13 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from cinderfall_layers.files.text import first_bytes
+from cinderfall_layers.hazards.choice import choose
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request, damaged
 from cinderfall_layers.hazards.formats.markup import read_xml
 from cinderfall_layers.hazards.formats.numbers import header_number, number_rows
 from cinderfall_layers.hazards.formats.raster import read_raster, side_files
 from cinderfall_layers.hazards.grids import array_field, centred_frame
-from cinderfall_layers.hazards.names import choose_column, names_another, names_kind
+from cinderfall_layers.hazards.names import names_another, names_kind
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.vector.crs import WGS84
 
@@ -51,7 +52,7 @@ def read_grid_xml(request: Request) -> Field:
     if not {"LON", "LAT"} <= columns.keys() or sorted(index.values()) != list(range(1, len(index) + 1)):
         raise damaged(path, Text("The list of the grid's fields is incomplete."))
     measures = [name for name in columns if name not in ("LON", "LAT")]
-    name = choose_column(request, _GRID, measures, [n for n in measures if n == request.kind.upper()])
+    name = choose(request, _GRID, measures, {n: "" for n in measures if n == request.kind.upper()}).name
 
     rows = number_rows(root.findtext("grid_data", ""), path)
     sound = min(width, height) >= 2 and width % 1 == height % 1 == 0 and west < east and south < north
@@ -102,11 +103,30 @@ def _signs(path: Path) -> tuple[bool, bool, bool]:
     return bool(marked), bool(named), ".prj" not in beside
 
 
+def _as_version_3(request: Request, field: Field) -> Field:
+    """Version 3.5's grids have bare names and the units of ``grid.xml``. Its ending, or its other files, mark one."""
+    path, kind = request.path, request.kind
+    beside = {name.lower() for name in request.beside or (file.name for file in path.parent.iterdir())}
+    if path.suffix.lower() == ".fit" or beside & {
+        "pga_std.flt",
+        "pgv_std.flt",
+        "mmi.flt",
+        "psa03.flt",
+        "psa10.flt",
+    }:
+        return replace(
+            field, format="ShakeMap 3.5 raster", crs=WGS84, unit=_GRID_UNITS[kind], is_raster=False
+        )
+    return replace(field, is_raster=False)  # weak shaking in %g lies in 0-2 too, so g is not presumed
+
+
 def read_flt(request: Request) -> Field:
-    """ShakeMap's cells are ln(g) or ln(cm/s), and only the file's name says which. Others' are as they seem."""
+    """ShakeMap 4's cells are ln(g) or ln(cm/s), and only the file's name says which. Others' are as they seem."""
     kind, name = request.kind, request.path.stem
     marked, named, unplaced = _signs(request.path)
     field = read_raster(request)
+    if name.lower() == kind and kind in _GRID_UNITS and unplaced and not marked:
+        return _as_version_3(request, field)
     if not (marked and named):
         as_logarithms = kind == "pgv" or (kind == "pga" and bool((field.values < 0).any()))
         if not ((marked or named) and unplaced and as_logarithms):

@@ -7,10 +7,10 @@ import shapely
 from pyproj import CRS
 
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.hazards.choice import choose
 from cinderfall_layers.hazards.columns import UNIT_COLUMNS, value_column
 from cinderfall_layers.hazards.field import Decode, Field, Lookup, NotThisHazard, Request, damaged
 from cinderfall_layers.hazards.formats.contours import areas_above
-from cinderfall_layers.hazards.names import choose_column
 from cinderfall_layers.hazards.scatter import point_field
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.vector.source import VectorSource, open_vector
@@ -123,9 +123,8 @@ def _open(request: Request) -> VectorSource:
             raise NotThisHazard(error.cause, error.remedy, error.file) from error
         raise
     if request.browsing and not any(name.lower() in UNIT_COLUMNS for name in source.columns):
-        choose_column(
-            request, Text("map layer"), source.columns, source.columns
-        )  # before reading a whole city
+        # before reading a whole city
+        choose(request, Text("map layer"), source.columns, dict.fromkeys(source.columns, ""))
     return source
 
 
@@ -133,7 +132,7 @@ def read_zones(request: Request) -> Field:
     source = _open(request)
     batch = source.read()
     table = batch.columns.to_pandas().set_axis(range(1, len(batch.wkb) + 1))
-    name, values, unit = value_column(request, Text("map layer"), table)
+    chosen, values, unit = value_column(request, Text("map layer"), table)
     with np.errstate(invalid="ignore"):
         shapes = shapely.force_2d(
             shapely.from_wkb(batch.wkb.to_numpy(zero_copy_only=False), on_invalid="fix")
@@ -145,7 +144,7 @@ def read_zones(request: Request) -> Field:
     dimension = np.where(shapely.is_empty(shapes) | np.isnan(values), -1, shapely.get_dimensions(shapes))
     if dimension.max(initial=-1) < 0:
         raise InputError(
-            Text("No shape has a value in {name}.", name=name),
+            Text("No shape has a value in {name}.", name=chosen.name),
             Text("Fill that column, or name another."),
             request.path,
         )
@@ -172,4 +171,4 @@ def read_zones(request: Request) -> Field:
         file=request.path.name,
     )
     warnings = (*source.warnings, *field.warnings, *[left_out] * bool(unusable))
-    return replace(field, crs=source.crs, unit=unit, label=name, files=source.files, warnings=warnings)
+    return chosen.described(replace(field, crs=source.crs, unit=unit, files=source.files, warnings=warnings))

@@ -49,6 +49,7 @@ def _open(run: Run, kind: str) -> Hazard:
             column=given.column,
             layer=given.layer,
             nodata=given.nodata,
+            measure=getattr(given, "measure", None),
             bilinear=given.interpolation == "bilinear",
         )
     )

@@ -160,6 +160,39 @@ def _wind(run: Run, record: StationRecord, entry: dict[str, Any]) -> Hazard:
     )
 
 
+def _gust(run: Run, record: StationRecord, entry: dict[str, Any]) -> Hazard:
+    """A record of gusts says nothing of the storm's course, so its highest is taken as a steady storm's."""
+    from cinderfall.fragility.storms import gust_factor
+    from cinderfall.fragility.wind import convert_wind
+
+    wind = run.scenario.wind
+    height, terrain = wind.station_height_m, wind.station_terrain
+    mean = convert_wind(
+        entry["highest"] / gust_factor(wind, height, terrain), from_height_m=height, from_terrain=terrain
+    )
+    run.log.assume(
+        Text(
+            "Every facility has the highest gust at {station}: {highest:g} m/s at {when}, measured {height:g} m over "
+            "terrain {terrain}.",
+            station=record.station,
+            highest=entry["highest"],
+            when=entry["highest_at"],
+            height=height,
+            terrain=terrain,
+        )
+    )
+    sample = partial(_everywhere, float(mean * gust_factor(wind)))
+    return StationHazard(
+        record.path.name,
+        "m/s",
+        sample,
+        files=(record.path,),
+        warnings=record.warnings,
+        gust=True,
+        summary=entry | {"wind_ms": float(mean)},
+    )
+
+
 def station_hazard(run: Run, kind: str) -> Hazard | None:
     """The station's storm or deepest snow, the same everywhere; None unless the source is a station file."""
     given = getattr(run.scenario, kind)
@@ -173,6 +206,7 @@ def station_hazard(run: Run, kind: str) -> Hazard | None:
         given.source,
         kind,
         unit=given.unit,
+        measure=given.measure,
         station=given.station,
         first_day=given.first_day,
         last_day=given.last_day,
@@ -190,7 +224,7 @@ def station_hazard(run: Run, kind: str) -> Hazard | None:
         "unit": record.unit,
     }
     if kind == "wind":
-        return _wind(run, record, entry)
+        return (_gust if record.gust else _wind)(run, record, entry)
     run.log.assume(
         Text(
             "Every facility has the deepest snow at {station} from {first} to {last}: {max:g} {unit}. A blank "
