@@ -157,6 +157,32 @@ class Damaged(TypedDict):
     expected_collapse: float
 
 
+class SimulatedLoss(Burnt):
+    """``_se`` marks a standard error of sampling."""
+
+    wind_ms: float
+    expected_burnt_buildings_se: float
+    expected_burnt_m2_se: float
+
+
+class SimulationSummary(SimulatedLoss):
+    """With a ``wind_station``, the wind is its mean speed and its main direction.
+
+    ``fire_size`` is in buildings: of one fire after an earthquake, or of all the given fires together.
+    ``origins`` is there only for given fires.
+    """
+
+    wind_from_deg: float
+    wind_station: str | None
+    hours: float
+    n_runs: int
+    share_by_brands: float
+    fire_size: Distribution
+    by_wind: list[SimulatedLoss]
+    worst_crossings: list[Located]
+    origins: NotRequired[list[Located]]
+
+
 class DamageSummary(TypedDict):
     """``magnitude_source`` is map, scenario, setting or assumed. No magnitude is needed where PGV is given."""
 
@@ -294,6 +320,7 @@ class Summary(TypedDict, total=False):
     hazards: dict[str, HazardSummary]
     damage: DamageSummary
     fire: FireSummary
+    simulation: SimulationSummary
     roofs: RoofsSummary
     tanks: TanksSummary
     curves: list[DrawnCurve]

@@ -81,8 +81,9 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(scenario_file: Path | None, assignments: list[str] | None, **options: Any) -> None:
+        assignments = [*(assignments or []), *["simulation.enabled=true"] * options.pop("simulate")]
         flags = {flag: options.pop(flag) for flag in _FLAGS}
-        command(scenario_from(scenario_file, parse_overrides(flags, assignments or [])), **options)
+        command(scenario_from(scenario_file, parse_overrides(flags, assignments)), **options)
 
     kinds: dict[str, Any] = {
         "scenario_file": Annotated[
@@ -100,5 +101,9 @@ def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:
     }
     keyword = inspect.Parameter.KEYWORD_ONLY
     shared = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in kinds.items()]
+    switch = typer.Option("--simulate", help="Also simulate fire in wind, with firebrands.")
+    shared.insert(
+        -1, inspect.Parameter("simulate", keyword, default=False, annotation=Annotated[bool, switch])
+    )
     own = [p.replace(kind=keyword) for p in inspect.signature(command).parameters.values()][1:]
     return signed(wrapper, shared + own)

@@ -37,6 +37,8 @@ from cinderfall.runner.reading.facilities import Facilities
 from cinderfall.runner.reading.features import label_assumed
 from cinderfall.runner.result import Result
 from cinderfall.runner.scenario_file import load_scenario
+from cinderfall.runner.simulation.origins import find_origins, needs_no_hazard
+from cinderfall.runner.simulation.stage import simulate_fire
 from cinderfall.scenario import Scenario
 from cinderfall.shaking.intensity import Shaking
 from cinderfall_layers.output.layer import Bundle
@@ -45,7 +47,7 @@ from cinderfall_layers.output.summary import BuildingsSummary, DamageSummary, Su
 
 def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
     run, sources = open_run(scenario, executor, progress)
-    hazards = open_hazards(run)
+    hazards = {} if needs_no_hazard(scenario) else open_hazards(run)
     exposure = read_exposure(run, sources)
     intensities = sample_hazards(run, hazards, exposure.frames)
     layout = None
@@ -77,10 +79,11 @@ def ignite(
 
 
 def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: BuildingsSummary) -> Findings:
-    """The layers ``clusters``, ``arrival`` and ``buildings``."""
+    """The layers ``clusters``, ``arrival``, ``crossings`` and ``buildings``."""
     buildings, clusters = joined(layout.buildings, hazard), layout.clusters
     summary: Summary = {"fire": layout.summary()}
-    origin = find_origin(run, layout.stock)
+    origins = find_origins(run, layout.stock, is_shaken(hazard))
+    origin = find_origin(run, layout.stock) if origins is None else None
 
     if is_shaken(hazard):
         damage, shaking, rate = ignite(run, layout.buildings, hazard)
@@ -99,6 +102,10 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Build
     if origin is not None:
         arrival, summary["fire"]["arrival"] = follow_one_fire(run, layout, origin)
         layers.append(arrival)
+
+    if simulated := simulate_fire(run, layout, buildings.get("ignition_rate"), origins):
+        buildings, summary["simulation"] = joined(buildings, simulated.columns), simulated.summary
+        layers += simulated.layers
 
     curves: Sequence[CurveUse] = ()
     if "ash_kpa" in hazard:

@@ -74,8 +74,13 @@ class Result:
 
     @property
     def arrival(self) -> GeoDataFrame | None:
-        """When the scenario's one named fire reaches each building."""
+        """When the scenario's named fire, or the simulation's given fires, reach each building."""
         return self.layer("arrival")
+
+    @property
+    def crossings(self) -> GeoDataFrame | None:
+        """Where simulated flames cross from one cluster to another, the costliest place first."""
+        return self.layer("crossings")
 
     @property
     def plan(self) -> GeoDataFrame | None:

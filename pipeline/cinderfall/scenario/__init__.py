@@ -14,6 +14,7 @@ from cinderfall.scenario.hazards import Earthquake, HazardInput, Pga
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
 from cinderfall.scenario.mitigation import Mitigation, WhatIf
+from cinderfall.scenario.simulation import Simulation
 from cinderfall.scenario.tanks import Tanks
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
@@ -56,6 +57,7 @@ class Scenario(Section):
     snow: Snow = Field(default_factory=Snow)
     wind: Wind = Field(default_factory=Wind)
     fire: Fire = Field(default_factory=Fire)
+    simulation: Simulation = Field(default_factory=Simulation)
     damage: Damage = Field(default_factory=Damage)
     tanks: Tanks = Field(default_factory=Tanks)
     curves: Curves = Field(default_factory=Curves)

@@ -12,7 +12,7 @@ from pydantic_core import PydanticCustomError
 from cinderfall_layers.language.text import Text
 
 
-def _locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
+def locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
     """Let the reader of a scenario file place paths relative to that file. Windows' shells leave ``~`` to us."""
     if not isinstance(value, str):
         return value
@@ -21,8 +21,8 @@ def _locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
     return info.context["locate"](value, or_number) if info.context else os.path.expanduser(value)
 
 
-File = Annotated[Path, BeforeValidator(_locate)]
-FileOrNumber = Annotated[str | float | Path | None, BeforeValidator(partial(_locate, or_number=True))]
+File = Annotated[Path, BeforeValidator(locate)]
+FileOrNumber = Annotated[str | float | Path | None, BeforeValidator(partial(locate, or_number=True))]
 
 
 class Section(BaseModel):

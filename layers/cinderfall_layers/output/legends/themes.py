@@ -35,18 +35,21 @@ FALL, RISE = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac"), ("#fddbc7", "#f4a582"
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 
 _AREA_MAPS = (
-    "expected_burnt_buildings expected_burnt_m2 expected_roof_collapses expected_failures_ash expected_failures_snow "
+    "expected_burnt_buildings expected_burnt_m2 expected_burnt_sim "
+    "expected_roof_collapses expected_failures_ash expected_failures_snow "
     "expected_failures_wind expected_failures_quake expected_collapse burnt_per_ha_6h fire_rank "
     "noncombustible_ratio timber_coverage loss_fire"
 )
 # The columns that get a map, the default first. A layer that is not listed gets one for each risk measure.
 _MAPS = {
-    "buildings": "p_burn p_burn_before p_roof_ash p_burn_6h retrofit_gain_m2 p_collapse p_extensive fire_class roof_class",
+    "buildings": "p_burn p_burn_before p_burn_sim p_roof_ash p_burn_6h retrofit_gain_m2 p_collapse "
+    "p_extensive fire_class roof_class",
     "clusters": "expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
     "facilities": "p_fail_ash p_fail_snow p_fail_wind p_fail_quake",
     "grid": _AREA_MAPS,
     "districts": _AREA_MAPS,
     "arrival": "arrival_min",
+    "crossings": "burnt_beyond",
     "plan": "firebreak_id",
     "firebreaks": "saved_m2",
     "data_issues": "",
@@ -115,6 +118,7 @@ _TITLES = {
     "grid": Text("Grid"),
     "districts": Text("Districts"),
     "arrival": Text("Fire spread"),
+    "crossings": Text("Street crossings"),
     "plan": Text("Fireproofing plan"),
     "firebreaks": Text("Firebreaks"),
     "data_issues": Text("Data issues"),

@@ -33,13 +33,14 @@ _TOP_TO_BOTTOM = (
     "plan",
     "firebreaks",
     "facilities",
+    "crossings",
     "arrival",
     "districts",
     "grid",
     "clusters",
     "buildings",
 )
-_HIDDEN = ("data_issues", "plan", "arrival", "clusters", "grid", "districts")
+_HIDDEN = ("data_issues", "plan", "crossings", "arrival", "clusters", "grid", "districts")
 # Over a wider view than this a house is smaller than a pixel, so the grid stands in until the user zooms in.
 _WIDE_M, _BUILDINGS_WITHIN_SCALE = 6_000, 15_000
 _STEPS_MIN, _MOST_FRAMES = (1, 2, 5, 10, 15, 30, 60), 80

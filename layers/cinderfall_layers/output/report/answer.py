@@ -10,6 +10,7 @@ from cinderfall_layers.language.rounding import figure
 from cinderfall_layers.language.text import Text, all_of, listed
 from cinderfall_layers.output.report.labels import LOSSES, UNDER
 from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.wind import wind_sentences
 from cinderfall_layers.output.summary import ArrivalSummary
 
 HAZARD_UNITS = {"pga": "g", "pgv": "cm/s", "ash": "mm", "snow": "mm", "wind": "m/s"}
@@ -178,6 +179,11 @@ def _fire(study: Study) -> Iterator[Statement]:
         yield Statement(words("One fire"), words(_arrival(arrival)))
 
 
+def _wind(study: Study) -> Iterator[Statement]:
+    if said := wind_sentences(study):
+        yield Statement(study.words("Fire in wind"), said[0], tuple(said[1:]))
+
+
 def _arrival(arrival: ArrivalSummary) -> Text:
     origin, hours = arrival["origin"]["building_id"], arrival["last_arrival_min"] / 60
     if arrival["n_buildings"] == 1:
@@ -283,7 +289,7 @@ def _what_if(study: Study) -> Iterator[Statement]:
 
 def statements(study: Study) -> list[Statement]:
     """The most important first. There is always one."""
-    topics = (_plan, _fire, _damage, _facilities, _costs, _what_if)
+    topics = (_plan, _fire, _wind, _damage, _facilities, _costs, _what_if)
     found = [statement for topic in topics for statement in topic(study)]
     return found or [
         Statement(

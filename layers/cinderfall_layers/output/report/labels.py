@@ -5,6 +5,7 @@ from cinderfall_layers.language.text import Text
 SECTIONS = {
     "plan": Text("The fireproofing plan"),
     "clusters": Text("Where fire would spread"),
+    "wind": Text("Fire in wind"),
     "arrival": Text("One fire, hour by hour"),
     "areas": Text("Which areas lose most"),
     "damage": Text("Damage to buildings"),
@@ -42,6 +43,8 @@ SHEETS = {
     "clusters": Text("Clusters"),
     "firebreaks": Text("Firebreaks"),
     "retrofits": Text("Retrofits"),
+    "by_wind": Text("Fire in wind"),
+    "crossings": Text("Street crossings"),
     "arrival": Text("One fire"),
     "districts": Text("Districts", sense="sheet"),
     "grid": Text("Grid"),

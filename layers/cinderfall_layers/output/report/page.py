@@ -8,14 +8,16 @@ from markupsafe import Markup
 
 from cinderfall_layers.output.legends.themes import layer_title
 from cinderfall_layers.output.report.answer import cautions, scope, statements
-from cinderfall_layers.output.report.drawing.maps import Atlas, around, main_subject
+from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.sections import Outline, pixel_note
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table, cell_text
+from cinderfall_layers.output.report.wind import wind_chart
 
 _NOTEBOOK_ROWS = 5
+_WIND_HEIGHT = 280
 
 
 def _table(study: Study, table: Table, most: int | None = None) -> Markup:
@@ -40,7 +42,15 @@ def _opening(study: Study) -> dict[str, Any]:
 
 def _cover_height(study: Study) -> int:
     """The map takes what the words leave of the first page."""
-    return min(600, 660 - 38 * len(statements(study)))
+    return min(600, 660 - 38 * len(statements(study)) - _WIND_HEIGHT * ("simulation" in study.summary))
+
+
+def _wind_figures(study: Study, atlas: Atlas) -> list[Markup]:
+    if "simulation" not in study.summary:
+        return []
+    if "crossings" not in study.layers:
+        return [wind_chart(study, FULL)]
+    return [wind_chart(study, HALF), atlas.draw("crossings", width=HALF, tallest=180).markup]
 
 
 def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
@@ -53,6 +63,7 @@ def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
         **_opening(study),
         cover=cover,
         cover_note=pixel_note(study, [cover]),
+        wind=_wind_figures(study, atlas),
         cautions=cautions(study),
         sections=Outline(study, tables, atlas).sections(),
         table=lambda table: _table(study, table),

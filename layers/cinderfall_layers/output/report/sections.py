@@ -12,6 +12,7 @@ from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map,
 from cinderfall_layers.output.report.labels import SECTIONS
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table
+from cinderfall_layers.output.report.wind import size_charts
 
 _LIBRARIES = ("python", "numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "numba")
 
@@ -54,6 +55,7 @@ class Outline:
         parts = {
             "plan": self._plan(),
             "clusters": self._clusters(),
+            "wind": self._wind(),
             "arrival": self._arrival(),
             "areas": self._areas(),
             "damage": self._damage(),
@@ -154,6 +156,33 @@ class Outline:
             )
         yield from self._tables("retrofits")
 
+    def _wind(self) -> Blocks:
+        if (found := self.study.summary.get("simulation")) is None:
+            return
+        yield self._text(
+            Text(
+                "The simulation follows fire from building to building in {n_runs:count} runs. Flames may or may not "
+                "cross each gap, and firebrands start {share:share} of the fires that spread. Each fire stops after "
+                "some hours, so in light wind less burns than by the cluster method. In strong wind, streets no longer "
+                "hold it. The model was fitted to three real fires, none of them in Korea.",
+                n_runs=found["n_runs"],
+                share=found["share_by_brands"],
+            )
+        )
+        yield from self._maps(("buildings", "p_burn_sim"))
+        if "origins" in found:
+            values = self.study.layers["arrival"].values
+            view = around(values["x"].to_numpy(), values["y"].to_numpy())
+            caption = self.words(
+                "Buildings with at least a 1 in 10 chance of burning are shown, at their mean time in the runs "
+                "that burn them."
+            )
+            yield from self._shown([self.atlas.draw("arrival", view=view, tallest=400)], caption)
+        yield from self._tables("by_wind")
+        if charts := list(size_charts(self.study, FULL)):
+            yield Block("figures", charts)
+        yield from self._tables("crossings")
+
     def _arrival(self) -> Blocks:
         if arrival := self.study.summary.get("fire", {}).get("arrival"):
             values = self.study.layers["arrival"].values
@@ -226,7 +255,8 @@ class Outline:
             yield self._text(
                 Text(
                     "All three are for screening. None includes firefighting once a fire has taken hold, which would "
-                    "lower the loss, or flying embers, which could carry fire past a gap and raise it."
+                    "lower the loss, or flying embers, which could carry fire past a gap and raise it. The simulation "
+                    "(--simulate) allows for both."
                 )
             )
 
@@ -276,7 +306,8 @@ class Outline:
                 yield Block("list", [row["remark"] for row in table.rows], table.title)
         left_out = [
             Text("Casualties, contents, lifelines and loss of business."),
-            *[Text("Firefighting once a fire has taken hold, and flying embers.")] * bool(self.study.fire),
+            *[Text("Firefighting once a fire has taken hold, and flying embers.")]
+            * (bool(self.study.fire) and "simulation" not in self.study.summary),
             Text("How likely the hazard is. The results say what follows if it happens."),
             Text("Hazards acting together. Each is assessed on its own, so their losses do not add up."),
         ]

@@ -17,6 +17,7 @@ from cinderfall_layers.output.report.labels import (
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
+from cinderfall_layers.output.report.wind import wind_tables
 from cinderfall_layers.output.summary import Amount
 
 _PERCENTILES: tuple[Literal["median", "p90", "p99"], ...] = ("median", "p90", "p99")
@@ -301,7 +302,7 @@ def all_tables(study: Study) -> dict[str, Table]:
     """The tables that have something to show for this run."""
     made = (
         table
-        for make in (_plan, _fire, _uncertainty, _damage, _stock, _inputs, _record)
+        for make in (_plan, _fire, wind_tables, _uncertainty, _damage, _stock, _inputs, _record)
         for table in make(study)
     )
     return {name: table for name, table in made if table.rows} | rankings(study)

@@ -56,6 +56,9 @@ def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
         yield "expected_burnt_6h_m2", buildings["p_burn_6h"] * buildings["at_risk_m2"]
         for state in ("extensive", "complete", "collapse"):
             yield f"expected_{state}", buildings[f"p_{state}"]
+    if "p_burn_sim" in buildings:
+        yield "expected_burnt_sim", buildings["p_burn_sim"]
+        yield "expected_burnt_sim_m2", buildings["p_burn_sim"] * buildings["at_risk_m2"]
     if "p_roof_ash" in buildings:
         yield "expected_roof_collapses", buildings["p_roof_ash"]
     yield from _building_losses(run, buildings)

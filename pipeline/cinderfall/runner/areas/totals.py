@@ -133,6 +133,7 @@ def _worst(run: Run, frame: pd.DataFrame) -> Ranking:
     """
     measures = [
         "expected_burnt_buildings",
+        "expected_burnt_sim",
         "expected_roof_collapses",
         *frame.filter(regex="^expected_failures_"),
     ]

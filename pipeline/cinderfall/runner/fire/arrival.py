@@ -12,7 +12,7 @@ from cinderfall.runner.fire.layout import Layout
 from cinderfall.runner.fire.spread import town_of, weather_of
 from cinderfall.runner.layers import batch_layer, located
 from cinderfall_layers.errors import InputError
-from cinderfall_layers.language.text import Text
+from cinderfall_layers.language.text import Text, verbatim
 from cinderfall_layers.output.layer import Layer
 from cinderfall_layers.output.summary import ArrivalSummary, Reached
 from cinderfall_layers.registers.places import PLACE
@@ -23,35 +23,42 @@ _FARTHEST_M = 100.0
 _HOURS_REPORTED = (1, 2, 3, 6, 12, 24)
 
 
-def _nearest(run: Run, stock: Stock, point: tuple[float, float]) -> int:
-    """The building nearest to a point in degrees (either way round, as maps copy them) or in the input's system."""
+def building_near(run: Run, stock: Stock, x: float, y: float) -> int | None:
+    """The building nearest to a point in ground metres, unless all are far from it."""
+    west, south, east, north = (stock.frame[edge].to_numpy() for edge in BOUNDS)
+    near = np.flatnonzero((south <= y + _FARTHEST_M) & (north >= y - _FARTHEST_M))
+    near = near[(west[near] <= x + _FARTHEST_M) & (east[near] >= x - _FARTHEST_M)]
+    if not len(near):
+        return None
+    distance = shapely.distance(stock.ground_shapes(run, near), shapely.Point(x, y))
+    return int(near[distance.argmin()]) if distance.min() <= _FARTHEST_M else None
+
+
+def off_the_map(run: Run, stock: Stock, place: Text, file: str | None = None) -> InputError:
     boxes = stock.frame[BOUNDS].to_numpy()
+    extent = describe_extent((*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)), run.ground_crs)
+    return InputError(
+        Text("No building lies within {farthest_m:g} m of {place}.", farthest_m=_FARTHEST_M, place=place),
+        Text("Give the longitude and latitude of a building; they lie in {extent}.", extent=extent),
+        file,
+    )
+
+
+def building_at(run: Run, stock: Stock, point: tuple[float, float], setting: str) -> int:
+    """The building nearest to a point in degrees (either way round, as maps copy them) or in the input's system."""
     for crs, (first, second) in ((WGS84, point), (run.crs, point), (WGS84, point[::-1])):
         (x,), (y,) = transform_xy(np.array([first]), np.array([second]), crs, run.ground_crs)
-        near = np.flatnonzero(
-            ((boxes[:, :2] - _FARTHEST_M <= (x, y)) & (boxes[:, 2:] + _FARTHEST_M >= (x, y))).all(axis=1)
-        )
-        if len(near):
-            distance = shapely.distance(stock.ground_shapes(run, near), shapely.Point(x, y))
-            if distance.min() <= _FARTHEST_M:
-                return int(near[distance.argmin()])
-    extent = describe_extent((*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)), run.ground_crs)
-    raise InputError(
-        Text(
-            "No building lies within {farthest_m:g} m of fire.ignition_point {x}, {y}.",
-            farthest_m=_FARTHEST_M,
-            x=point[0],
-            y=point[1],
-        ),
-        Text("Give the longitude and latitude of a building; they lie in {extent}.", extent=extent),
-    )
+        if (found := building_near(run, stock, x, y)) is not None:
+            return found
+    raise off_the_map(run, stock, verbatim(f"{setting} {point[0]}, {point[1]}"))
 
 
 def find_origin(run: Run, stock: Stock) -> int | None:
     """The position of the building in which the scenario starts a fire, if it does."""
     fire, ids = run.scenario.fire, stock.frame["building_id"]
     if fire.ignition_building is None:
-        return None if fire.ignition_point is None else _nearest(run, stock, fire.ignition_point)
+        point = fire.ignition_point
+        return None if point is None else building_at(run, stock, point, "fire.ignition_point")
     if not (match := (ids == fire.ignition_building.strip()).to_numpy()).any():
         raise InputError(
             Text("No building has the id {ignition_building!r}.", ignition_building=fire.ignition_building),

@@ -36,6 +36,8 @@ _CLOSE_UP_MARGIN_M = 60.0
 _TITLES = {
     "p_burn": Text("Chance of burning"),
     "p_burn_before": Text("Chance of burning before the plan"),
+    "p_burn_sim": Text("Chance of burning in wind"),
+    "burnt_beyond": Text("Where fire would cross streets"),
     "p_collapse": Text("Chance of collapse from shaking"),
     "p_roof_ash": Text("Chance of roof collapse under ash"),
     "p_fail_ash": Text("Chance of failure under ash"),
@@ -45,7 +47,7 @@ _TITLES = {
     "arrival_min": Text("When the fire arrives"),
 }
 _BACKDROP, _PLAN = "#d9d9d9", "#08519c"
-_DOTTED = ("facilities", "firebreaks", "data_issues")
+_DOTTED = ("facilities", "crossings", "firebreaks", "data_issues")
 _AREAS = ("grid", "districts")
 _BURNING = ("p_burn", "p_burn_6h", "expected_burnt_m2")
 
@@ -166,6 +168,8 @@ class Atlas:
         ranked = name == "districts" and theme.column == study.summary["districts"]["ranked_by"]
         if ranked and numbered is None and study.districts["used"].sum() > FEW_DISTRICTS:
             return study.worst(name, str(theme.column)), study.words("worst districts, 1 the worst")
+        if name == "crossings" and numbered is not False:
+            return study.layers[name].values[:NUMBERED], study.words("worst crossings, 1 the worst")
         planned = name in ("plan", "firebreaks") or theme.column == "p_burn_before"
         if numbered is None:
             numbered = planned or (name not in _AREAS and theme.column in _BURNING)
@@ -241,7 +245,7 @@ def around(x: np.ndarray, y: np.ndarray) -> Box:
 
 def main_subject(study: Study) -> tuple[str, str | None]:
     """The layer and column of the one map that says most about a run."""
-    choices = [("buildings", column) for column in ("p_burn_before", "p_burn", "p_roof_ash")]
+    choices = [("buildings", column) for column in ("p_burn_before", "p_burn", "p_burn_sim", "p_roof_ash")]
     choices += [("facilities", f"p_fail_{hazard}") for hazard in study.failures]
     first = "buildings" if "buildings" in study.layers else "facilities"
     return next((choice for choice in choices if study.knows(*choice)), (first, None))

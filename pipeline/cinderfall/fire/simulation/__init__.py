@@ -1,0 +1,1 @@
+"""Fire in wind: a stochastic model of flames across gaps and of firebrands. The model is this project's own."""

@@ -1,0 +1,1 @@
+"""Fire in wind: the stage, and what it reads and writes."""
