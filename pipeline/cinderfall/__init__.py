@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from cinderfall.runner.result import Result
     from cinderfall.runner.scenario_file import load_scenario
     from cinderfall.scenario import Scenario
+    from cinderfall.studies.annual.study import annual
     from cinderfall.studies.compare.comparison import Comparison, compare
     from cinderfall.studies.mitigate.plan import mitigate
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Result",
     "Scenario",
+    "annual",
     "compare",
     "load_records",
     "load_scenario",
@@ -33,6 +35,7 @@ __all__ = [
 # Imported on first use, so that `cinderfall --help` need not load the numerical libraries.
 _HOMES = {
     "run": "runner.pipeline",
+    "annual": "studies.annual.study",
     "mitigate": "studies.mitigate.plan",
     "compare": "studies.compare.comparison",
     "Comparison": "studies.compare.comparison",

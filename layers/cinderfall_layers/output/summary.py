@@ -3,6 +3,7 @@
 Every key is released: add to them, but never rename or remove one.
 """
 
+from collections.abc import Mapping
 from typing import Any, NotRequired, TypedDict
 
 Amount = float | None
@@ -287,6 +288,80 @@ class MitigationSummary(TypedDict):
     first_firebreaks: list[Located]
 
 
+class Estimate(TypedDict):
+    expected: Amount
+    low: Amount
+    high: Amount
+
+
+class Casualties(TypedDict):
+    injured: Estimate
+    deaths: Estimate
+
+
+class PeopleSummary(TypedDict, total=False):
+    """``source`` is households, source or total. Without one earthquake it has only the first three keys."""
+
+    source: str
+    residents: float
+    n_unknown: int
+    time: str
+    displaced: Estimate
+    by_time: dict[str, Casualties]
+
+
+class AnnualLevel(TypedDict):
+    return_period: float
+    hazards: dict[str, HazardSummary]
+    expected: Mapping[str, Amount]
+
+
+class AnnualHazard(TypedDict):
+    """Totals are named as the columns are, without ``_per_year``. ``by_trapezoid`` follows OpenQuake's rule."""
+
+    source: str
+    per_year: Mapping[str, Amount]
+    tail_share: Mapping[str, Amount]
+    by_trapezoid: Mapping[str, Amount]
+    levels: list[AnnualLevel]
+
+
+class AnnualSummary(TypedDict):
+    years: int
+    currency: str
+    per_year: Mapping[str, Amount]
+    hazards: dict[str, AnnualHazard]
+
+
+class Paying(TypedDict):
+    n_assets: int
+    cost: float
+    benefit: float
+
+
+class MeasureTotals(TypedDict):
+    """``paying`` is for the assets whose ratio is at least 1."""
+
+    n_assets: int
+    n_buildings: int
+    n_unknown: int
+    cost: float
+    benefit: Amount
+    benefit_cost_ratio: Amount
+    best_ratio: Amount
+    buildings_saved: Amount
+    homes_saved: Amount
+    lives_saved: Amount
+    paying: Paying
+
+
+class MeasuresSummary(TypedDict):
+    currency: str
+    years: int
+    discount_rate: float
+    totals: dict[str, MeasureTotals]
+
+
 class DataIssue(TypedDict):
     layer: str
     issue: str
@@ -329,6 +404,9 @@ class Summary(TypedDict, total=False):
     districts: DistrictsSummary
     costs: CostsSummary
     mitigation: MitigationSummary
+    people: PeopleSummary
+    annual: AnnualSummary
+    measures: MeasuresSummary
     caveats: list[CaveatSummary]
     warnings: list[str]
     assumptions: list[str]

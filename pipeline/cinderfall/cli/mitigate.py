@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cinderfall.cli.options import takes_scenario
+from cinderfall.cli.options import beside, takes_scenario
 from cinderfall.cli.terminal import terminal
 from cinderfall_layers.language.rounding import readable
 from cinderfall_layers.language.text import Text
@@ -82,7 +82,11 @@ def mitigate(
     scenario: "Scenario",
     context: typer.Context,
     budget: Annotated[
-        str | None, typer.Option(metavar="N|P%", help="How many buildings to fireproof. The default is 1%.")
+        str | None,
+        typer.Option(
+            metavar="N|P%|MONEY",
+            help="How many buildings to fireproof, or money such as 500,000,000KRW. The default is 1%.",
+        ),
     ] = None,
     budget_m2: Annotated[
         str | None, typer.Option(metavar="M2|P%", help="How much floor area to fireproof, instead.")
@@ -97,14 +101,12 @@ def mitigate(
     """
     from cinderfall.cli.progress import progress_bar
     from cinderfall.runner.engine.executor import Executor
-    from cinderfall.studies.mitigate.plan import compute_plan, with_budget
+    from cinderfall.studies.mitigate.budget import with_budget
+    from cinderfall.studies.mitigate.plan import compute_plan
     from cinderfall_layers.output.folder import check_folder, write_folder
 
-    scenario, folder = with_budget(scenario, budget, budget_m2), scenario.out
-    if context.params["out"] is None:  # the scenario's folder is that of its ordinary run
-        folder = (
-            folder.with_name(f"{folder.name}-plan") if folder.name.strip(".") else folder / "cinderfall-plan"
-        )
+    scenario = with_budget(scenario, budget, budget_m2)
+    folder = beside(scenario.out, "plan") if context.params["out"] is None else scenario.out
     check_folder(folder)
     with progress_bar(verbose) as progress:
         bundle = compute_plan(scenario, Executor(), progress)

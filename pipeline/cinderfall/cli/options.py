@@ -33,6 +33,7 @@ _FLAGS = {
     "open_spaces": ("open_spaces.source", "FILE", "Parks, rivers and other open ground."),
     "what_if": ("what_if.source", "FILE", "Demolitions, new roads or class changes to apply."),
     "facilities": ("facilities.source", "FILE", "Greenhouses, sheds and tanks."),
+    "people": ("people.source", "FILE", "A population grid, or the population of each district."),
     **{kind: (f"{kind}.source", "SRC", about) for kind, about in _HAZARDS.items()},
     **{
         f"{kind}_unit": (f"{kind}.unit", "UNIT", f"The unit of --{kind}, if it states none.")
@@ -74,6 +75,15 @@ def scenario_from(file: Path | None, overrides: dict[str, Any]) -> "Scenario":
             terminal.follow({key.lower(): value for key, value in read_toml(file).items()}.get("lang"))
     terminal.follow(overrides.get("lang"))
     return load_scenario(file, overrides | ({"lang": terminal.asked} if terminal.asked else {}))
+
+
+def beside(folder: Path, study: str) -> Path:
+    """Where a study goes if --out is not given, since the scenario's folder is that of its ordinary run."""
+    return (
+        folder.with_name(f"{folder.name}-{study}")
+        if folder.name.strip(".")
+        else folder / f"cinderfall-{study}"
+    )
 
 
 def takes_scenario(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,5 +1,6 @@
 """``cinderfall run`` and ``cinderfall demo``."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,29 +10,36 @@ from cinderfall.cli.options import scenario_from, takes_scenario
 
 if TYPE_CHECKING:
     from cinderfall.scenario import Scenario
+    from cinderfall_layers.output.layer import Bundle
+    from cinderfall_layers.output.summary import Summary
+
+
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Start N Dask workers here, for a very large run.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, on shared storage.")
+]
+Scratch = Annotated[Path | None, typer.Option(metavar="DIR", help="Where Dask workers keep their files.")]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print each stage as a line, for a log.")]
 
 
 @takes_scenario
 def run(
     scenario: "Scenario",
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Start N Dask workers here, for a very large run.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster, on shared storage.")
-    ] = None,
-    scratch: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where Dask workers keep their files.")
-    ] = None,
-    verbose: Annotated[
-        bool, typer.Option("--verbose", help="Print each stage as a line, for a log.")
-    ] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    scratch: Scratch = None,
+    verbose: Verbose = False,
 ) -> None:
     """Assess buildings and facilities under one or more hazards."""
-    _run_and_write(scenario, workers, scheduler, scratch, verbose)
+    from cinderfall.runner.pipeline import compute
+
+    compute_and_write(compute, scenario, workers, scheduler, scratch, verbose)
 
 
-def _run_and_write(
+def compute_and_write(
+    compute: "Callable[..., Bundle[Summary]]",
     scenario: "Scenario",
     workers: int | None = None,
     scheduler: str | None = None,
@@ -41,7 +49,6 @@ def _run_and_write(
     from cinderfall.cli.progress import progress_bar
     from cinderfall.cli.summary import print_summary
     from cinderfall.runner.engine.distributed import open_executor
-    from cinderfall.runner.pipeline import compute
     from cinderfall_layers.output.folder import check_folder, write_folder
 
     check_folder(scenario.out)
@@ -64,4 +71,6 @@ def demo(
     ),
 ) -> None:
     """Run everything on a small invented town."""
-    _run_and_write(scenario_from(sample_folder() / "scenario.toml", {"out": out}))
+    from cinderfall.runner.pipeline import compute
+
+    compute_and_write(compute, scenario_from(sample_folder() / "scenario.toml", {"out": out}))

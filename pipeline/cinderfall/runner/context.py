@@ -1,7 +1,7 @@
 """What every stage of one run is given: the settings, the coordinate systems, the workers and the log."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pyproj import CRS
@@ -30,6 +30,10 @@ class Run:
     executor: Executor
     progress: Progress
     log: Log
+
+    def aside(self) -> "Run":
+        """The same run with a log that nobody reads, for work whose results are not the user's own."""
+        return replace(self, log=Log())
 
     def map(self, stage: Text, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
         """``work(*job)`` for each job, here or on workers. ``work`` must be a module-level function."""

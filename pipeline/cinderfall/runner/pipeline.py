@@ -31,6 +31,7 @@ from cinderfall.runner.fire.uncertainty import burn_uncertainty
 from cinderfall.runner.hazards.sampling import Intensities, open_hazards, sample_hazards
 from cinderfall.runner.layers import streamed_layer
 from cinderfall.runner.outcome import CurveUse, Findings, Outcome
+from cinderfall.runner.people.harm import harm_people
 from cinderfall.runner.provenance import finish
 from cinderfall.runner.reading.exposure import Exposure, open_run, read_exposure
 from cinderfall.runner.reading.facilities import Facilities
@@ -42,7 +43,7 @@ from cinderfall.runner.simulation.stage import simulate_fire
 from cinderfall.scenario import Scenario
 from cinderfall.shaking.intensity import Shaking
 from cinderfall_layers.output.layer import Bundle
-from cinderfall_layers.output.summary import BuildingsSummary, DamageSummary, Summary
+from cinderfall_layers.output.summary import DamageSummary, Summary
 
 
 def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
@@ -60,9 +61,7 @@ def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundl
 def assess(run: Run, exposure: Exposure, layout: Layout | None, intensities: Intensities) -> Findings:
     found = Findings.of(exposure.summary | intensities.summary)
     if layout:
-        found |= assess_buildings(
-            run, layout, intensities.columns["buildings"], exposure.summary["buildings"]
-        )
+        found |= assess_buildings(run, layout, intensities.columns["buildings"], exposure.summary)
     if exposure.facilities:
         found |= assess_facilities(run, exposure.facilities, intensities)
     found |= Findings.of(summarise_curves(run, found.curves))
@@ -78,7 +77,7 @@ def ignite(
     return damage, shaking, ignition_rates(run, buildings, shaking)
 
 
-def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: BuildingsSummary) -> Findings:
+def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Summary) -> Findings:
     """The layers ``clusters``, ``arrival``, ``crossings`` and ``buildings``."""
     buildings, clusters = joined(layout.buildings, hazard), layout.clusters
     summary: Summary = {"fire": layout.summary()}
@@ -93,6 +92,9 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Build
         gains = retrofit_gains(run, layout, rate)
 
         buildings = joined(buildings, damage.columns, burn.columns, spread.columns, gains.columns)
+        if "people" in read:
+            harm = harm_people(run, layout.buildings, damage.columns, burn.columns, read["people"])
+            buildings, summary["people"] = joined(buildings, harm.columns), harm.summary
         clusters = joined(clusters, burn.clusters, spread.clusters)
         summary["damage"] = damage_basis(run, layout.buildings, hazard, damage.summary)
         summary["fire"] |= burn.summary | spread.summary | uncertainty | gains.summary
@@ -113,15 +115,15 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Build
         buildings, summary["roofs"], curves = joined(buildings, roofs.columns), roofs.summary, roofs.curves
 
     assumed = label_assumed(run, "buildings", buildings)
-    summary["buildings"] = {**read, "assumed": assumed.summary}
+    summary["buildings"] = {**read["buildings"], "assumed": assumed.summary}
     buildings, stock = joined(buildings, assumed.columns), layout.stock
     layers.append(streamed_layer(run, "buildings", buildings, stock.batches, stock.geometry_type))
     return Findings.of(summary, *layers, curves=curves)
 
 
-def assess_facilities(run: Run, facilities: Facilities, intensities: Intensities) -> Findings:
-    """The layer ``facilities``."""
-    frame, hazard, stages = facilities.frame, intensities.columns["facilities"], []
+def facility_failures(run: Run, frame: pd.DataFrame, intensities: Intensities) -> Outcome[Summary]:
+    """The facilities' intensities, and the columns of every hazard's stage."""
+    hazard, stages = intensities.columns["facilities"], []
     if "ash_kpa" in hazard:
         stages.append(
             ash_failure(run, frame, hazard["ash_kpa"].to_numpy(), "buildings" in intensities.columns)
@@ -133,18 +135,23 @@ def assess_facilities(run: Run, facilities: Facilities, intensities: Intensities
         stages.append(wind_failure(run, frame, hazard["wind_ms"].to_numpy(), wind, stations))
     if intensities.hazards.keys() & {"pga", "pgv"}:
         stages.append(tank_failure(run, frame, hazard.get("pga_g")))
-    frame = joined(frame, hazard, *(stage.columns for stage in stages))
-    stages.append(own := by_own_curves(run, frame))
-
-    assumed = label_assumed(run, "facilities", frame)
-    frame = joined(frame, own.columns, assumed.columns)
-    found = Findings.of(
-        {"facilities": summarise_facilities(run, facilities, frame, assumed.summary)},
-        facilities.layer(run, frame),
-    )
+    columns = joined(hazard, *(stage.columns for stage in stages))
+    stages.append(own := by_own_curves(run, joined(frame, columns)))
+    summary = Summary()
     for stage in stages:
-        found |= Findings.of(stage.summary, curves=stage.curves)
-    return found
+        summary |= stage.summary
+    return Outcome(
+        joined(columns, own.columns), summary, curves=[use for stage in stages for use in stage.curves]
+    )
+
+
+def assess_facilities(run: Run, facilities: Facilities, intensities: Intensities) -> Findings:
+    """The layer ``facilities``."""
+    failed = facility_failures(run, facilities.frame, intensities)
+    assumed = label_assumed(run, "facilities", frame := joined(facilities.frame, failed.columns))
+    frame = joined(frame, assumed.columns)
+    summary: Summary = {"facilities": summarise_facilities(run, facilities, frame, assumed.summary)}
+    return Findings.of(summary | failed.summary, facilities.layer(run, frame), curves=failed.curves)
 
 
 def run(

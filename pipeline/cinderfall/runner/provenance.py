@@ -17,6 +17,7 @@ from cinderfall import __version__
 from cinderfall.runner.context import Run
 from cinderfall.runner.layers import point_layer, table_layer
 from cinderfall.runner.outcome import Findings
+from cinderfall.scenario.annual import Annual
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.notes import Caveat
 from cinderfall_layers.output.layer import Bundle
@@ -47,6 +48,14 @@ def _settings(section: BaseModel, prefix: str) -> Iterator[tuple[str, Any]]:
     for name, value in section:
         if isinstance(value, BaseModel):
             yield from _settings(value, f"{prefix}{name}.")
+        elif isinstance(section, Annual) and isinstance(value, dict) and value:
+            for period, level in value.items():
+                found = _settings(level, "")
+                yield from (
+                    (f"{prefix}{name}.{period}.{k}".replace(".source", ""), v)
+                    for k, v in found
+                    if k in level.model_fields_set
+                )
         elif name != "out":  # where results go does not shape them
             yield prefix + name, Path(value).name if name == "source" and _is_file(value) else value
 

@@ -93,6 +93,11 @@ class Result:
         return self.layer("firebreaks")
 
     @property
+    def measures(self) -> GeoDataFrame | None:
+        """Each measure for each building, firebreak or greenhouse, the best first, in a result of ``cinderfall.annual``."""
+        return self.layer("measures")
+
+    @property
     def data_issues(self) -> GeoDataFrame | None:
         """Each problem found in the inputs, located where possible."""
         return self.layer("data_issues")

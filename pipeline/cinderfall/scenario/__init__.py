@@ -4,8 +4,9 @@ import warnings
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
+from cinderfall.scenario.annual import Annual, Measures, People
 from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
 from cinderfall.scenario.faults import what_is_allowed
@@ -14,6 +15,7 @@ from cinderfall.scenario.hazards import Earthquake, HazardInput, Pga
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
 from cinderfall.scenario.mitigation import Mitigation, WhatIf
+from cinderfall.scenario.money import check_currency
 from cinderfall.scenario.simulation import Simulation
 from cinderfall.scenario.tanks import Tanks
 from cinderfall_layers.errors import InputError
@@ -49,6 +51,7 @@ class Scenario(Section):
     facilities: Facilities = Field(default_factory=Facilities)
     districts: Districts = Field(default_factory=Districts)
     open_spaces: LayerInput = Field(default_factory=LayerInput)
+    people: People = Field(default_factory=People)
     what_if: WhatIf = Field(default_factory=WhatIf)
     pga: Pga = Field(default_factory=Pga)
     pgv: HazardInput = Field(default_factory=HazardInput)
@@ -64,6 +67,13 @@ class Scenario(Section):
     grid: Grid = Field(default_factory=Grid)
     costs: Costs = Field(default_factory=Costs)
     mitigation: Mitigation = Field(default_factory=Mitigation)
+    annual: Annual = Field(default_factory=Annual)
+    measures: Measures = Field(default_factory=Measures)
+
+    @model_validator(mode="after")
+    def _one_currency(self) -> "Scenario":
+        check_currency(self, self.costs.currency)
+        return self
 
     def __init__(self, /, **settings: Any) -> None:
         try:

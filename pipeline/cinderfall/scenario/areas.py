@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from cinderfall.scenario.base import Section
 from cinderfall.scenario.inputs import LayerInput
+from cinderfall.scenario.money import Amount
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 
-Amount = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Structure = Literal["concrete", "steel_concrete", "heavy_steel", "masonry", "light", "timber", "unknown"]
 
@@ -29,9 +29,9 @@ class Grid(Section):
 
 class Costs(Section):
     currency: str = "KRW"
-    """The unit of the costs and losses. It is only a label."""
+    """The unit of the costs and losses. Nothing is converted, so an amount written in another is refused."""
     building_per_m2: Amount | None = None
-    """The cost of replacing a m² of floor. Setting it adds the losses from fire and shaking."""
+    """The cost of building a m² of floor anew, not its tax base. Setting it adds the losses from fire and shaking."""
     by_structure: dict[Structure, Amount] = Field(default_factory=dict)
     """That cost where it differs by structure: `by_structure.timber = 1500000`."""
     damage_ratios: tuple[Share, Share, Share, Share] = (0.02, 0.1, 0.5, 1.0)

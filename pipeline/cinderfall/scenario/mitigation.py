@@ -3,10 +3,11 @@
 import re
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from cinderfall.scenario.base import Section
 from cinderfall.scenario.inputs import LayerInput
+from cinderfall.scenario.money import Price, read_money
 from cinderfall_layers.language.text import Text
 
 _NUMBER = r"(\d+|\d{1,3}(,\d{3})+)(\.\d*)?|\.\d+"
@@ -30,8 +31,19 @@ class Mitigation(Section):
     """How many buildings `cinderfall mitigate` may fireproof: a number, or a percentage of all buildings."""
     budget_m2: _Budget | None = None
     """A budget of floor area, in m² or as a percentage of all floor area. It takes the place of `budget`."""
+    budget_money: Price | None = None
+    """A budget in money, such as `5억`. It takes the place of both, and needs `measures.fireproofing_per_m2`."""
     steps: int = Field(150, ge=0, le=10_000)
     """The length of the search. More steps take longer and find slightly better plans; 0 is greedy choice."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _budget_in_money(cls, data: Any) -> Any:
+        if isinstance(data, dict) and read_money(data.get("budget")) is not None:
+            return {key: value for key, value in data.items() if key != "budget"} | {
+                "budget_money": data["budget"]
+            }
+        return data
 
 
 class WhatIf(LayerInput):

@@ -49,7 +49,10 @@ def flagged_code_level(date: np.ndarray, designed: np.ndarray) -> np.ndarray:
 
 
 def damage_curve(
-    buildings: pd.DataFrame, concrete_type: str = "C1", unknown_structure: str = "masonry"
+    buildings: pd.DataFrame,
+    concrete_type: str = "C1",
+    unknown_structure: str = "masonry",
+    level: np.ndarray | None = None,
 ) -> pd.Categorical:
     """Each building's Hazus type and code level, such as ``C1M-low`` (this project's mapping).
 
@@ -80,7 +83,8 @@ def damage_curve(
     names = _curves().index
     rows = np.array([names.get_indexer([f"{name}-{level}" for level in CODE_LEVELS]) for name in first_match])
     rows[:, 2] = np.where(rows[:, 2] < 0, rows[:, 1], rows[:, 2])
-    level = code_level(buildings["approval_date"].to_numpy(), floors, area)
+    if level is None:
+        level = code_level(buildings["approval_date"].to_numpy(), floors, area)
     return pd.Categorical.from_codes(rows[kind, level], names)
 
 

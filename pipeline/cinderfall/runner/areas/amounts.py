@@ -7,26 +7,20 @@ import pandas as pd
 
 from cinderfall.fire.burn import covered_m2
 from cinderfall.fire.classes import FIRE_CLASSES, FIRE_RESISTIVE
+from cinderfall.runner.areas.money import building_values, damage_ratio, facility_values, roof_values
 from cinderfall.runner.context import Run
-from cinderfall.shaking.damage import STATES
 from cinderfall_layers.language.text import Text
 
 Amounts = Iterator[tuple[str, np.ndarray | pd.Series]]
 """Named columns, made one at a time to spare memory. Booleans are counted; NaN is unknown."""
+_ADDITIVE = "_per_year$|^residents$|^expected_(displaced|injured|deaths)$"
 
 
 def _building_losses(run: Run, buildings: pd.DataFrame) -> Amounts:
-    costs = run.scenario.costs
-    if costs.building_per_m2 is not None and "p_burn" in buildings:
-        structure = buildings["structure"].array
-        per_m2 = np.array(
-            [costs.by_structure.get(name, costs.building_per_m2) for name in structure.categories]
-        )
-        value = per_m2[structure.codes] * buildings["floor_area_m2"]
+    if "p_burn" in buildings and (value := building_values(run, buildings)) is not None:
         yield "loss_fire", value * buildings["expected_burnt_share"]
-        steps = zip(np.diff(costs.damage_ratios, prepend=0), STATES, strict=True)
-        yield "loss_shaking", value * sum(step * buildings[f"p_{state}"] for step, state in steps)
-        ratios = ", ".join(f"{ratio:.0%}" for ratio in costs.damage_ratios)
+        yield "loss_shaking", value * damage_ratio(run, buildings)
+        ratios = ", ".join(f"{ratio:.0%}" for ratio in run.scenario.costs.damage_ratios)
         run.log.assume(
             Text(
                 "Burnt floor area loses its whole cost, and slight to complete damage lose {ratios} of it. "
@@ -34,8 +28,8 @@ def _building_losses(run: Run, buildings: pd.DataFrame) -> Amounts:
                 ratios=ratios,
             )
         )
-    if costs.roof_per_m2 is not None and "p_roof_ash" in buildings:
-        yield "loss_roofs", costs.roof_per_m2 * buildings["footprint_m2"] * buildings["p_roof_ash"]
+    if "p_roof_ash" in buildings and (value := roof_values(run, buildings)) is not None:
+        yield "loss_roofs", value * buildings["p_roof_ash"]
 
 
 def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
@@ -62,21 +56,14 @@ def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
     if "p_roof_ash" in buildings:
         yield "expected_roof_collapses", buildings["p_roof_ash"]
     yield from _building_losses(run, buildings)
+    yield from buildings.filter(regex=_ADDITIVE).items()
 
 
 def facility_amounts(run: Run, facilities: pd.DataFrame) -> Amounts:
     yield "n_facilities", np.ones(len(facilities), dtype=bool)
-    prices = run.scenario.costs.per_facility
-    cost = facilities["kind"].astype("str").map(prices).astype(float)
-    for column in facilities.filter(regex="^p_fail_"):
+    for column in facilities.filter(regex="^p_fail_[a-z]+$"):
         hazard = column.removeprefix("p_fail_")
         yield f"expected_failures_{hazard}", facilities[column]
-        if prices:
+        if (cost := facility_values(run, facilities)) is not None:
             yield f"loss_facilities_{hazard}", facilities[column] * cost
-    if prices and (count := cost.isna().sum()):
-        run.log.warn(
-            Text(
-                "{count:,} facilities are of a kind with no cost in costs.per_facility; the losses leave them out.",
-                count=count,
-            )
-        )
+    yield from facilities.filter(regex=_ADDITIVE).items()

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from cinderfall.fire import burn
+from cinderfall.risk.rates import add_known
 from cinderfall.runner.areas.amounts import building_amounts, facility_amounts
 from cinderfall.runner.areas.zones import (
     Zones,
@@ -55,10 +56,12 @@ def add_totals(run: Run, zones: Zones, exposure: Mapping[str, pd.DataFrame]) -> 
     held = {layer: np.bincount(slot, minlength=len(zones.frame) + 1) > 0 for layer, slot in slots.items()}
     surveyed = np.any(list(held.values()), axis=0)
     surveyed[0] = True
-    outside = {}
+    outside: dict[str, Any] = {}
     for layer, features in exposure.items():
         for name, values in _AMOUNTS[layer](run, features):
             sums = _sums(slots[layer], np.asarray(values), surveyed & ~held[layer])
+            if name in outside:  # buildings and facilities both add to it
+                sums = add_known(sums, np.append(outside[name], zones.frame[name]))
             outside[name], zones.frame[name] = sums[0], sums[1:]
     return {name: amount for name, amount in outside.items() if name not in _WORKING}
 
@@ -136,6 +139,7 @@ def _worst(run: Run, frame: pd.DataFrame) -> Ranking:
         "expected_burnt_sim",
         "expected_roof_collapses",
         *frame.filter(regex="^expected_failures_"),
+        *("loss_per_year", "destroyed_per_year", "roof_ash_per_year", *frame.filter(regex="^fail_")),
     ]
     by = next((name for name in measures if name in frame and frame[name].notna().any()), None)
     rows = frame.loc[frame[by].dropna().nlargest(_WORST).index] if by else frame[:0]
@@ -171,6 +175,6 @@ def total_by_area(run: Run, buildings: pd.DataFrame | None, facilities: pd.DataF
         summary["districts"] = {"n_districts": len(districts.frame), "outside": outside, **worst}
         if n_partly_covered is not None:
             summary["districts"]["n_partly_covered"] = n_partly_covered
-    if losses := grid.frame.filter(regex="^loss_").sum(min_count=1).to_dict():
+    if losses := grid.frame.filter(regex="^loss_(?!.*per_year)").sum(min_count=1).to_dict():
         summary["costs"] = cast(CostsSummary, {"currency": run.scenario.costs.currency, **losses})
     return Findings.of(summary, *(batch_layer(run, name, z.frame, z.batch) for name, z in zonings.items()))

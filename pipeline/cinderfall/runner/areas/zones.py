@@ -137,6 +137,12 @@ def _locate(features: pd.DataFrame, shapes: np.ndarray, order: np.ndarray) -> tu
     return zone, lost
 
 
+def zones_of(features: pd.DataFrame, shapes: np.ndarray) -> np.ndarray:
+    """The smallest of the shapes that each feature lies in, or −1."""
+    shapely.prepare(shapes)
+    return _locate(features, shapes, np.argsort(shapely.area(shapes), kind="stable"))[0]
+
+
 def district_zones(run: Run, source: VectorSource, exposure: Mapping[str, pd.DataFrame]) -> Zones:
     """Where districts overlap, the ground and what stands on it belong to the smaller one."""
     batch, shapes = read_polygons(run, source)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from cinderfall.runner.context import Run
 from cinderfall.runner.log import Log
-from cinderfall.shaking.damage import code_level, damage_curve, flagged_code_level
+from cinderfall.shaking.damage import CODE_LEVELS, code_level, damage_curve, flagged_code_level
 from cinderfall.shaking.macroseismic import vulnerability_class
 from cinderfall_layers.language.text import Text
 
@@ -32,6 +32,17 @@ def damage_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
         level = np.where(np.isnan(flag), level, flagged_code_level(date, flag == 1))
     floors = buildings["floors"].to_numpy()
     return vulnerability_class(buildings["structure"], floors, level, settings.unknown_structure)
+
+
+def strengthened_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
+    """The classes if every building met today's seismic design, with masonry replaced by a concrete frame."""
+    settings, floors = run.scenario.damage, buildings["floors"].to_numpy()
+    structure = buildings["structure"].astype("str").replace("masonry", "concrete").astype("category")
+    unknown = settings.unknown_structure.replace("masonry", "concrete")
+    level = np.full(len(buildings), CODE_LEVELS.index("moderate"))
+    if settings.model == "hazus":
+        return damage_curve(buildings.assign(structure=structure), settings.concrete_type, unknown, level)
+    return vulnerability_class(structure, floors, level, unknown)
 
 
 def explain_seismic_flags(log: Log, buildings: pd.DataFrame) -> None:

@@ -64,6 +64,8 @@ def _measure_clusters(
     clusters = pd.DataFrame({"cluster_id": np.arange(len(size), dtype=np.int32) + 1, "n_buildings": size})
     for name in ("footprint_m2", "floor_area_m2", "x", "y", "limit_distance_m"):
         clusters[name] = cluster_sums(labels, buildings[name].to_numpy())
+    if "residents" in buildings:
+        clusters["residents"] = cluster_sums(labels, buildings["residents"].to_numpy())
     for mean in ("x", "y", "limit_distance_m"):
         clusters[mean] /= size
 

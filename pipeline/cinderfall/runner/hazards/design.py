@@ -33,6 +33,10 @@ class DesignHazard(Hazard):
     chosen: str | None = None
 
 
+class NoDistrict(InputError):
+    """Neither the lot numbers nor ``region`` say where the data lies."""
+
+
 def _unplaced(x: np.ndarray, *_: object) -> np.ndarray:
     return np.full(len(x), np.nan)
 
@@ -146,7 +150,7 @@ def _no_district(codes: pd.Series) -> InputError:
             "The design values go by district, and the lot numbers start with {code!r}, which is no known district.",
             code=codes.mode().iloc[0],
         )
-    return InputError(cause, Text("Name the district, as in --region 포항시 or --region 47110."))
+    return NoDistrict(cause, Text("Name the district, as in --region 포항시 or --region 47110."))
 
 
 def _explain(run: Run, hazard: DesignHazard, entries: list[str], places: list[object]) -> None:

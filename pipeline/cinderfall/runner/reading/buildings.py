@@ -1,15 +1,17 @@
 """From the building layer to a stock with every attribute that the models need."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cinderfall.exposure.attributes import fill_buildings, mark_assumed, storeys
+from cinderfall.exposure.attributes import fill_buildings, joined, mark_assumed, storeys
 from cinderfall.exposure.floor_areas import check_floor_areas
 from cinderfall.runner.context import Run
 from cinderfall.runner.damage.classes import damage_classes
 from cinderfall.runner.engine.stock import Stock
+from cinderfall.runner.people.residents import count_residents, place_residents
 from cinderfall.runner.reading.addresses import complete_addresses
 from cinderfall.runner.reading.features import count_rows
 from cinderfall.runner.reading.register import join_register
@@ -239,8 +241,12 @@ def load_buildings(run: Run, source: VectorSource) -> tuple[Stock, Summary]:
     stock.frame["address"] = complete_addresses(run, stock.frame)
     del stock.frame["building_area_m2"], stock.frame[GARBLED]
     _fill(run, stock.frame)
+    if housed := place_residents(run, stock.frame, bool(product.columns.keys() & {"households", "families"})):
+        stock = replace(stock, frame=joined(stock.frame, housed.columns))
     if run.scenario.what_if.source is not None:
         stock, summary["what_if"] = apply_what_if(run, stock)
+    if housed:
+        summary["people"] = housed.summary | count_residents(run, stock.frame)
     stock.frame["damage_class"] = damage_classes(run, stock.frame)
     columns = {**product.tags, **product.columns}
     read: BuildingsSummary = {

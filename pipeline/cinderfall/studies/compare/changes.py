@@ -1,5 +1,6 @@
 """One layer in two runs: its rows paired, their differences, and the totals."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -42,6 +43,15 @@ TOTALS = {
         "p_burn_6h": Text("Expected burnt buildings in 6 hours"),
         "p_collapse": Text("Expected collapses from shaking"),
         "p_roof_ash": Text("Expected roof collapses under ash"),
+        "expected_displaced": Text("Expected displaced"),
+        "expected_deaths": Text("Expected deaths"),
+        "destroyed_per_year": Text("Buildings lost to earthquakes per year"),
+        "burn_per_year": Text("Buildings with a fire per year"),
+        "collapse_per_year": Text("Collapses per year"),
+        "roof_ash_per_year": Text("Roof collapses under ash per year"),
+        "displaced_per_year": Text("Displaced per year"),
+        "deaths_per_year": Text("Deaths per year"),
+        "loss_per_year": Text("Loss of buildings per year"),
     },
     "facilities": {
         "rows": Text("Facilities", sense="count"),
@@ -49,6 +59,11 @@ TOTALS = {
         "p_fail_snow": Text("Expected facility failures: snow"),
         "p_fail_wind": Text("Expected facility failures: wind"),
         "p_fail_quake": Text("Expected facility failures: shaking"),
+        "fail_ash_per_year": Text("Facility failures per year: ash"),
+        "fail_snow_per_year": Text("Facility failures per year: snow"),
+        "fail_wind_per_year": Text("Facility failures per year: wind"),
+        "fail_quake_per_year": Text("Facility failures per year: shaking"),
+        "loss_per_year": Text("Loss of facilities per year"),
     },
 }
 
@@ -151,7 +166,7 @@ class Pairing:
             return {} if text_a[paired].equals(text_b[paired]) else {"*_a": text_a, "*_b": text_b}
         a, b = self._both(column.name)
         change = _difference(a, b)
-        is_risk = column.unit == "probability" or column.name.startswith("expected_")
+        is_risk = column.unit == "probability" or bool(re.search("^expected_|_per_year$", column.name))
         differs = np.nan_to_num(change).any() or (np.isnan(a) != np.isnan(b))[paired].any()
         return {"*_a": a, "*_b": b, "*_change": change} if is_risk or differs else {}
 

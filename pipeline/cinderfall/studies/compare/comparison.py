@@ -14,6 +14,7 @@ from cinderfall import __version__
 from cinderfall.runner.layers import defined
 from cinderfall.runner.provenance import FORMAT_VERSION, plain
 from cinderfall.runner.result import Result
+from cinderfall.scenario.money import currency_code
 from cinderfall.studies.compare.changes import ID_COLUMNS, Pairing, compared_columns
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.rounding import readable
@@ -119,6 +120,23 @@ def _differences(a: _Side, b: _Side) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["key", "value_a", "value_b"], dtype="str")
 
 
+def _check_currencies(a: _Side, b: _Side) -> None:
+    def currency(side: _Side) -> str | None:
+        keys = ("building_per_m2", "roof_per_m2", "per_facility")
+        priced = any(side.info.get(f"settings.costs.{key}") not in (None, "{}") for key in keys)
+        return currency_code(side.info.get("settings.costs.currency") or "") if priced else None
+
+    if (first := currency(a)) and (second := currency(b)) and first != second:
+        raise InputError(
+            Text(
+                "The currencies are mixed: the losses of A are in {a}, and those of B in {b}.",
+                a=first,
+                b=second,
+            ),
+            Text("Run one of them again with its costs in the other's currency."),
+        )
+
+
 def _doubts(pairing: Pairing) -> Iterator[Text]:
     """Signs that rows were not paired as the user meant."""
     name, key = pairing.b.name, ID_COLUMNS[pairing.b.name]
@@ -160,6 +178,7 @@ def compare_runs(first: Result | str | Path, second: Result | str | Path, lang: 
             Text("{lang!r} is not a language of the results.", lang=lang), Text("Choose en or ko.")
         )
     a, b = _open(first, "A"), _open(second, "B")
+    _check_currencies(a, b)
     lang = lang or b.info.get("settings.lang") or "en"
     layers, overviews = {}, {}
     totals: list[dict[str, Any]] = []

@@ -6,6 +6,7 @@ import pandas as pd
 import pyarrow as pa
 import shapely
 
+from cinderfall.exposure.attributes import joined
 from cinderfall.fire.mitigation.firebreaks import Firebreaks
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
@@ -15,13 +16,31 @@ from cinderfall_layers.output.summary import Located
 from cinderfall_layers.vector.slices import Batch
 
 _FIRST = 10
-_SHOWN = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2", "cumulative_saved_m2")
+_SHOWN = (
+    "firebreak_id",
+    "n_buildings",
+    "floor_area_m2",
+    "saved_m2",
+    "cumulative_saved_m2",
+    "cost",
+    "benefit",
+    "benefit_cost_ratio",
+)
 
 
 def plan_layers(
-    run: Run, stock: Stock, before: pd.DataFrame, after: pd.DataFrame, firebreaks: Firebreaks, burnt_m2: float
+    run: Run,
+    stock: Stock,
+    before: pd.DataFrame,
+    after: pd.DataFrame,
+    firebreaks: Firebreaks,
+    burnt_m2: float,
+    worth: pd.DataFrame,
 ) -> tuple[Layer, Layer]:
-    """Both layers, in order of priority. ``burnt_m2`` is the expected loss before the plan."""
+    """Both layers, in order of priority. ``burnt_m2`` is the expected loss before the plan.
+
+    ``worth`` has more columns for the firebreaks, or none.
+    """
     chosen = np.flatnonzero(firebreaks.rank >= 0)
     chosen = chosen[np.argsort(firebreaks.rank[chosen], kind="stable")]
     plan = after[["building_id", "floor_area_m2", "p_burn_before", "p_burn", "x", "y"]].take(chosen)
@@ -45,7 +64,7 @@ def plan_layers(
     outlines = Batch(pa.table({}), pa.array(shapely.to_wkb(shapes), pa.binary()))
     return (
         batch_layer(run, "plan", plan, Batch(pa.table({}), wkb), stock.geometry_type),
-        batch_layer(run, "firebreaks", table, outlines, "MultiPolygon"),
+        batch_layer(run, "firebreaks", joined(table, worth), outlines, "MultiPolygon"),
     )
 
 

@@ -1,9 +1,6 @@
 """Choosing the buildings to fireproof, and running the city again with them fireproofed."""
 
-import math
 from dataclasses import replace
-from decimal import Decimal
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +9,14 @@ import pandas as pd
 from cinderfall.exposure.attributes import joined
 from cinderfall.fire.classes import FIRE_RESISTIVE
 from cinderfall.fire.mitigation.network import Network, own_losses_m2
-from cinderfall.fire.mitigation.search import plan_firebreaks
 from cinderfall.runner.context import Progress, Run, quietly
 from cinderfall.runner.damage.shaking import is_shaken
 from cinderfall.runner.engine.executor import Executor
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.fire.burn import burn_clusters
 from cinderfall.runner.fire.classes import class_is_assumed
-from cinderfall.runner.fire.layout import lay_out
+from cinderfall.runner.fire.layout import Layout, lay_out
 from cinderfall.runner.hazards.sampling import open_hazards, sample_hazards
-from cinderfall.runner.log import Log
 from cinderfall.runner.outcome import Findings
 from cinderfall.runner.pipeline import assess, ignite
 from cinderfall.runner.provenance import finish
@@ -29,57 +24,24 @@ from cinderfall.runner.reading.exposure import open_run, read_exposure
 from cinderfall.runner.result import Result
 from cinderfall.runner.scenario_file import load_scenario
 from cinderfall.scenario import Scenario
-from cinderfall.scenario.mitigation import Mitigation
+from cinderfall.studies.mitigate.budget import Budget, check_budget, with_budget
 from cinderfall.studies.mitigate.layers import first_firebreaks, plan_layers
+from cinderfall.studies.mitigate.worth import plan_worth
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import MitigationSummary, PlanTotals, Summary
 
-_SEARCHING = Text("Searching for firebreaks")
 
-
-def with_budget(scenario: Scenario, budget: float | str | None, budget_m2: float | str | None) -> Scenario:
-    """The scenario with one of these in place of its own budget."""
-    if budget is not None and budget_m2 is not None:
-        raise InputError(
-            Text("There are two budgets."), Text("Give either a number of buildings or a floor area.")
-        )
-    if budget is None and budget_m2 is None:
-        return scenario
-    given = {"budget_m2": budget_m2} if budget is None else {"budget": budget, "budget_m2": None}
-    checked = Scenario(mitigation=scenario.mitigation.model_dump() | given).mitigation
-    return scenario.model_copy(update={"mitigation": checked})
-
-
-def _budget(settings: Mitigation, floor_area_m2: np.ndarray) -> tuple[np.ndarray, float, str]:
-    """Each building's cost, the budget, and their unit."""
-
-    def amount(given: float | str, total: float) -> float:
-        return float(Decimal(given[:-1]) * Decimal(total) / 100) if isinstance(given, str) else given
-
-    if settings.budget_m2 is not None:
-        return floor_area_m2, amount(settings.budget_m2, float(floor_area_m2.sum())), "m2"
-    n = len(floor_area_m2)
-    if (budget := math.floor(amount(settings.budget, n))) < 1:
-        raise InputError(
-            Text(
-                "A budget of {budget} is less than one of the {n:,} buildings.", budget=settings.budget, n=n
-            ),
-            Text("Give a number of buildings, as in --budget 5."),
-        )
-    return np.ones(n), budget, "buildings"
-
-
-def _survey(run: Run, stock: Stock, motion: pd.DataFrame) -> tuple[pd.DataFrame, Network]:
+def _survey(run: Run, stock: Stock, motion: pd.DataFrame) -> tuple[Layout, pd.DataFrame, Network]:
     """The buildings as they stand, with ``p_burn``. Nothing is logged: the results are of the town after the plan."""
     if not is_shaken(motion):
         raise InputError(Text("A plan needs shaking to start the fires."), Text("Give it, as in --pga 0.3g."))
-    aside = replace(run, log=Log())
+    aside = run.aside()
     layout = lay_out(aside, stock)
     _, _, rate = ignite(aside, layout.buildings, motion)
     buildings = joined(layout.buildings, burn_clusters(aside, layout, rate).columns)
-    return buildings, layout.network(rate)
+    return layout, buildings, layout.network(rate)
 
 
 def _totals(buildings: pd.DataFrame) -> PlanTotals:
@@ -132,17 +94,17 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
     """The results of a run with the plan carried out, and the plan itself."""
     if scenario.buildings.source is None:
         raise InputError(Text("A plan needs buildings."), Text("Give --buildings."))
+    check_budget(scenario)
     run, sources = open_run(scenario, executor, progress)
     hazards = open_hazards(run)
     exposure = read_exposure(run, sources)
     intensities = sample_hazards(run, hazards, exposure.frames)
-    stock, settings = exposure.stock, scenario.mitigation
+    stock = exposure.stock
     assert stock is not None
-    cost, budget, unit = _budget(settings, stock.frame["floor_area_m2"].to_numpy(copy=True))
-    before, network = _survey(run, stock, intensities.columns["buildings"])
-    plan = plan_firebreaks(
-        network, cost, budget, settings.steps, scenario.seed, partial(progress, _SEARCHING)
-    )
+    budget = Budget.of(scenario, stock.frame["floor_area_m2"].to_numpy())
+    standing, before, network = _survey(run, stock, intensities.columns["buildings"])
+    plan = budget.spend(run, network)
+    worth, appraisal = plan_worth(run, standing, plan.firebreaks.rank)
     chosen = np.flatnonzero(plan.firebreaks.rank >= 0)
 
     stock = replace(stock, frame=stock.frame.assign(p_burn_before=before["p_burn"]))
@@ -152,10 +114,10 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
 
     was, now = _totals(before), _totals(after)
     saved_m2 = was["expected_burnt_m2"] - now["expected_burnt_m2"]
-    layers = plan_layers(run, stock, before, after, plan.firebreaks, was["expected_burnt_m2"])
+    layers = plan_layers(run, stock, before, after, plan.firebreaks, was["expected_burnt_m2"], worth)
     summary: MitigationSummary = {
-        "budget": budget,
-        "budget_unit": unit,
+        "budget": budget.amount,
+        "budget_unit": budget.unit,
         "n_buildings": len(chosen),
         "floor_area_m2": network.area_m2[chosen].sum(),
         "n_firebreaks": len(plan.firebreaks.saved_m2),
@@ -168,7 +130,9 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
         "first_firebreaks": first_firebreaks(run, layers[1]),
     }
     _explain(run, before, after, chosen, spread=network.rate[network.neighbours].any())
-    return finish(run, found | Findings.of({"mitigation": summary}, *layers), intensities.hazards)
+    return finish(
+        run, found | Findings.of({"mitigation": summary, **appraisal}, *layers), intensities.hazards
+    )
 
 
 def mitigate(
@@ -180,7 +144,9 @@ def mitigate(
     """Choose the buildings to fireproof so that the least floor area is expected to burn.
 
     ``budget`` counts buildings and ``budget_m2`` floor area; either may be a percentage such as ``"1%"``,
-    and replaces the scenario's. The result is that of ``run`` with the plan carried out, with the layers
+    and replaces the scenario's. ``budget`` may also be money, such as ``"5억"``.
+
+    The result is that of ``run`` with the plan carried out, with the layers
     ``plan`` and ``firebreaks`` added, and the before and after in ``summary["mitigation"]``.
 
     Raises ``InputError`` for anything that the user can mend.
