@@ -167,3 +167,8 @@ def test_a_fault_is_told_with_its_remedy(seen, work, case, words):
 
 def test_a_missing_layer_is_refused_by_its_label(seen):
     assert seen["no layer"]["why"].endswith(": 건물")
+
+
+def test_each_run_brings_layouts_that_draw_its_own_results(seen, work):
+    folders = [{Path(file).parent.name for file in files} for files in seen["layouts"].values()]
+    assert folders == [{"오늘"}, {"오늘"}, {"오늘-2"}, {"오늘-2"}]

@@ -9,8 +9,10 @@ from cinderfall_layers.files.atomic import check_replaceable, staged
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.geopackage import write_layers, write_styles
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.qgis.printing import Headline
 from cinderfall_layers.output.qgis.project import PROJECT_FILES, write_project
-from cinderfall_layers.output.qgis.styles import layer_styles
+from cinderfall_layers.output.qgis.styles import stored_styles
+from cinderfall_layers.output.report.answer import statements
 from cinderfall_layers.output.report.page import write_report
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.tables import all_tables
@@ -24,6 +26,12 @@ _REPORTING = Text("Writing the report")
 def check_folder(folder: Path) -> None:
     """Raise if results could not be written here just now."""
     check_replaceable(folder, FILES)
+
+
+def _headline(study: Study) -> Headline:
+    return Headline(
+        study.title, statements(study)[0].sentence, list(study.worst_clusters.get("cluster_id", ()))
+    )
 
 
 def write_folder(
@@ -43,15 +51,12 @@ def write_folder(
     wrote(0)
     with staged(folder, FILES) as stage:
         write_layers(stage / "risk.gpkg", bundle.layers.values(), wrote)
-        write_styles(
-            stage / "risk.gpkg",
-            {name: layer_styles(layer, bundle.lang) for name, layer in bundle.layers.items()},
-        )
-        write_project(bundle, stage)
+        write_styles(stage / "risk.gpkg", stored_styles(bundle))
+        write_project(bundle, stage, _headline(study := Study(bundle)))
         summary = json.dumps(bundle.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (stage / "summary.json").write_text(summary + "\n", encoding="utf-8")
         progress(_REPORTING, 0, 1)
-        tables = all_tables(study := Study(bundle))
+        tables = all_tables(study)
         write_report(study, tables, stage / "report.html")
         write_workbook(study, tables, stage / "summary.xlsx")
         progress(_REPORTING, 1, 1)

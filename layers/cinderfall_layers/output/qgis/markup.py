@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from pyproj import CRS
 
 VERSION = "3.22.0-Białowieża"  # what the files are tested in; later versions read them too
+FONT = "Malgun Gothic"  # Windows has it, and other systems find a substitute
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -43,6 +44,11 @@ def add_crs(parent: Element, crs: CRS) -> None:
 def document(root: Element) -> str:
     body = _NOT_XML.sub("\ufffd", tostring(root, encoding="unicode"))
     return f"<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>\n{body}\n"
+
+
+def template_text(text: str) -> str:
+    """Text for a label or a tip, in which QGIS would otherwise evaluate ``[% ... %]`` and ``$CURRENT_DATE``."""
+    return re.sub(r"\[(?=%)|\$", lambda found: f"[% '{found[0]}' %]", text)
 
 
 def field(name: str) -> str:

@@ -1,4 +1,7 @@
-"""The QGIS project: a group for each result layer, holding its maps, with the hazard beneath them."""
+"""The QGIS project: a group for each result layer, holding its maps, with the hazard beneath them.
+
+It also has the print layouts.
+"""
 
 import zipfile
 from pathlib import Path
@@ -10,6 +13,7 @@ from pyproj import CRS
 
 from cinderfall_layers.language.rounding import number
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.language.words import Words
 from cinderfall_layers.output.layer import Bundle, Layer
 from cinderfall_layers.output.legends.legend import plain
 from cinderfall_layers.output.legends.themes import (
@@ -20,8 +24,11 @@ from cinderfall_layers.output.legends.themes import (
     subject,
 )
 from cinderfall_layers.output.qgis.backdrop import add_raster_style, sample_lattice, write_lattice
+from cinderfall_layers.output.qgis.fields import Fields
+from cinderfall_layers.output.qgis.layout import Drawn, Page, add_layout, printed_scale
 from cinderfall_layers.output.qgis.markup import VERSION, add, add_crs, add_options, document
-from cinderfall_layers.output.qgis.style import TIME_COLUMN, add_fields, add_labels, add_renderer, add_style
+from cinderfall_layers.output.qgis.printing import Headline, Places, atlas_page, atlas_places, overview
+from cinderfall_layers.output.qgis.style import TIME_COLUMN, add_labels, add_renderer, add_style, label_with
 from cinderfall_layers.output.qgis.view import Box, opening_view
 
 _HAZARD_FILES = {kind: f"hazard_{kind}.tif" for kind in ("pga", "pgv", "ash", "snow", "wind")}
@@ -51,8 +58,13 @@ _BOUNDARIES = Text("District boundaries")
 class _Project:
     """The XML of a project, in which each layer has a definition and a place in the layer tree."""
 
-    def __init__(self, name: str, title: str, crs: CRS, lang: str) -> None:
-        self._name, self.lang = name, lang
+    def __init__(self, name: str, bundle: Bundle) -> None:
+        title, crs = bundle.summary.get("title") or "", bundle.ground_crs
+        self._name, self.lang = name, bundle.lang
+        problems = [problem for _, problem in bundle.problems]
+        self.fields = {key: Fields(layer, self.lang, problems) for key, layer in bundle.layers.items()}
+        self.first_maps: dict[str, Drawn] = {}
+        """Each result layer's default map, by its subject, from top to bottom."""
         self.root = Element("qgis", version=VERSION, projectname=title)
         add(self.root, "title", title)
         add_crs(add(self.root, "projectCrs"), crs)
@@ -86,8 +98,9 @@ class _Project:
             add_crs(add(layer, "srs"), crs)
         return layer
 
-    def vector(self, group: Element, name: str, layer: Layer, shown: bool) -> Element:
-        return self.layer(group, name, f"./{self._name}.gpkg|layername={layer.name}", layer.crs, shown)
+    def vector(self, group: Element, name: str, layer: Layer, shown: bool, subset: str = "") -> Element:
+        source = f"./{self._name}.gpkg|layername={layer.name}" + (subset and f"|subset={subset}")
+        return self.layer(group, name, source, layer.crs, shown)
 
     def open_on(self, view: Box, crs: CRS) -> None:
         """Set what is seen first, and what Zoom Full returns to."""
@@ -122,6 +135,10 @@ def _state(shown: bool) -> dict[str, object]:
     return {"checked": "Qt::Checked" if shown else "Qt::Unchecked", "expanded": shown}
 
 
+def _key(entry: Element) -> str:
+    return str(entry.findtext("id"))
+
+
 def _add_maps(project: _Project, layer: Layer, wide: bool) -> Element:
     lang, title, kind = project.lang, layer_title(layer.name), subject(layer.name)
     shown = kind not in _HIDDEN or (wide and kind == "grid")
@@ -129,7 +146,8 @@ def _add_maps(project: _Project, layer: Layer, wide: bool) -> Element:
     for position, theme in enumerate(layer_themes(layer)):
         name = theme.title.say(lang) + (f" · {title.say(lang)}" if theme.column else "")
         entry = project.vector(group, name, layer, shown=position == 0)
-        add_style(entry, layer, theme, lang)
+        add_style(entry, layer, theme, project.fields[layer.name], lang)
+        project.first_maps.setdefault(kind, Drawn(_key(entry), name))
         if kind != "districts":  # their boundaries carry the names
             add_labels(entry, layer)
         if wide and kind in ("buildings", "grid"):
@@ -141,21 +159,37 @@ def _add_maps(project: _Project, layer: Layer, wide: bool) -> Element:
 def _add_unburnt(project: _Project, group: Element, buildings: Layer) -> None:
     """Grey buildings beneath the spreading fire, to cover the colours of the map of risk."""
     entry = project.vector(group, _UNBURNT.say(project.lang), buildings, shown=True)
-    add_style(entry, buildings, plain(_UNBURNT, "#d9d9d9"), project.lang)
+    add_style(entry, buildings, plain(_UNBURNT, "#d9d9d9"), project.fields[buildings.name], project.lang)
 
 
 def _add_boundaries(project: _Project, layer: Layer) -> None:
     entry = project.vector(project.tree, _BOUNDARIES.say(project.lang), layer, shown=True)
     project.tree[-1].set("expanded", "0")
     add_renderer(entry, plain(_BOUNDARIES, "#595959"), "boundary", project.lang)
-    add_fields(entry, layer, project.lang)
+    project.fields[layer.name].add_to(entry)
     add_labels(entry, layer)
+    project.first_maps["boundaries"] = Drawn(_key(entry))
 
 
-def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> None:
-    """A hazard that is the same everywhere has nothing to draw, so an empty group states its value."""
+def _add_places(project: _Project, places: Places) -> None:
+    """The outlines that the atlas visits. Clusters get the report's numbers; firebreaks show their own."""
+    name, numbered = places.title.say(project.lang), places.layer.name == "clusters"
+    entry = project.vector(project.tree, name, places.layer, shown=numbered, subset=places.subset)
+    project.tree[-1].set("expanded", "0")
+    add_renderer(entry, plain(places.title, "#202020"), "place", project.lang)
+    project.fields[places.layer.name].add_to(entry, layer_themes(places.layer)[0].column)
+    if numbered:
+        label_with(entry, f"if(@atlas_featureid IS NULL, '#' || ({places.rank}), NULL)", 2)
+    project.first_maps["places"] = Drawn(_key(entry))
+
+
+def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> list[Text]:
+    """A hazard that is the same everywhere has nothing to draw, so an empty group states its value.
+
+    Returns a line about each hazard, for a printed page.
+    """
     lang, crs, maps = project.lang, bundle.ground_crs, None
-    constants = []
+    constants, ranges = [], []
     for kind in (kind for kind in _HAZARD_FILES if kind in bundle.hazards):
         hazard, title = bundle.hazards[kind], hazard_title(kind)
         lattice = sample_lattice(hazard, view, crs)
@@ -163,6 +197,11 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
             value = f"{number(float(f'{lattice.values[0, 0]:.4g}'))} {hazard.unit}"
             constants.append(Text("{title}: {value} everywhere", title=title, value=value))
             continue
+        if len(seen := lattice.in_view[np.isfinite(lattice.in_view)]):
+            low, high = (number(float(f"{end:.2g}")) for end in (seen.min(), seen.max()))
+            ranges.append(
+                Text("{title}: {low} to {high} {unit}", title=title, low=low, high=high, unit=hazard.unit)
+            )
         write_lattice(lattice, crs, hazard.unit, folder / _HAZARD_FILES[kind])
         if maps is None:  # a plan's blue firebreaks would be lost against it
             maps = project.group(Text("Hazard"), shown="firebreaks" not in bundle.layers)
@@ -173,6 +212,24 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
         add_options(add(maps[-1], "customproperties"), {"legend/node-order": lines})
     for constant in constants:
         project.group(constant, shown=True, one_at_a_time=False)
+    return ranges + constants
+
+
+def _add_layouts(project: _Project, bundle: Bundle, whole: Page, places: Places | None, view: Box) -> None:
+    layouts, maps = add(project.root, "Layouts"), project.first_maps
+    add_layout(layouts, whole, view, bundle.ground_crs)
+    if places:
+        layers = [maps[kind] for kind in ("places", "firebreaks", "buildings") if kind in maps]
+        plan = (maps["plan"].key, project.fields["plan"]) if "plan" in maps else None
+        page = atlas_page(whole, places, project.fields[places.layer.name], layers, plan, Words(bundle.lang))
+        add_layout(layouts, page, view, bundle.ground_crs)
+
+
+def _printed_maps(project: _Project, view: Box, wide: bool) -> list[Drawn]:
+    """What the project shows at first, at the scale of the page."""
+    ground = "grid" if wide and printed_scale(view) > _BUILDINGS_WITHIN_SCALE else "buildings"
+    hidden = {*_HIDDEN, "buildings", *["places"] * ("firebreaks" in project.first_maps)} - {ground}
+    return [drawn for kind, drawn in project.first_maps.items() if kind not in hidden]
 
 
 def _depth(layer: Layer) -> int:
@@ -180,12 +237,14 @@ def _depth(layer: Layer) -> int:
     return _TOP_TO_BOTTOM.index(subject(layer.name)) if subject(layer.name) in _TOP_TO_BOTTOM else -1
 
 
-def write_project(bundle: Bundle, folder: Path, name: str = "risk") -> None:
+def write_project(bundle: Bundle, folder: Path, headline: Headline, name: str = "risk") -> None:
     """Write ``name``.qgz for the GeoPackage of that name in this folder, and a GeoTIFF of each hazard."""
-    project = _Project(name, bundle.summary.get("title") or "", bundle.ground_crs, bundle.lang)
+    project = _Project(name, bundle)
     view = opening_view(bundle.layers)
     drawn = sorted((layer for layer in bundle.layers.values() if layer.geometry_type), key=_depth)
     wide = view is not None and view.span > _WIDE_M and any(subject(key) == "grid" for key in bundle.layers)
+    if places := atlas_places(bundle, headline):
+        _add_places(project, places)
     for layer in drawn:
         if subject(layer.name) == "districts":
             _add_boundaries(project, layer)
@@ -195,11 +254,13 @@ def write_project(bundle: Bundle, folder: Path, name: str = "risk") -> None:
             _add_unburnt(project, group, bundle.layers["buildings"])
             project.animate(layer.values[TIME_COLUMN])
     if view:
-        _add_hazards(project, bundle, view, folder)
+        conditions = _add_hazards(project, bundle, view, folder)
+        whole = overview(headline, conditions, _printed_maps(project, view, wide), Words(bundle.lang))
+        _add_layouts(project, bundle, whole, places, view)
         project.open_on(view, bundle.ground_crs)
     tables = project.group(Text("Tables"), shown=False, one_at_a_time=False)
     for key, layer in bundle.layers.items():
         if not layer.geometry_type:
             entry = project.vector(tables, layer_title(key).say(bundle.lang), layer, shown=False)
-            add_fields(entry, layer, bundle.lang)
+            project.fields[key].add_to(entry)
     project.save(folder)

@@ -4,9 +4,10 @@ import math
 from xml.etree.ElementTree import Element
 
 from cinderfall_layers.output.layer import Layer
-from cinderfall_layers.output.legends.legend import Shade, Theme, heading
+from cinderfall_layers.output.legends.legend import Shade, Theme
 from cinderfall_layers.output.legends.themes import subject
-from cinderfall_layers.output.qgis.markup import add, field, literal
+from cinderfall_layers.output.qgis.fields import Fields
+from cinderfall_layers.output.qgis.markup import FONT, add, field, literal
 from cinderfall_layers.output.qgis.symbols import Form, add_symbol, rgba
 
 TIME_COLUMN = "arrival_time"
@@ -16,7 +17,6 @@ _LABELS = {
     "firebreaks": ("if(firebreak_id <= 30, '#' || firebreak_id, NULL)", 2),
 }
 _FORMS: dict[str, Form] = {"facilities": "site", "firebreaks": "site", "grid": "area", "districts": "area"}
-_NAME_COLUMNS = ("district_name", "building_id", "facility_id", "cluster_id", "firebreak_id", "issue", "key")
 
 
 def form_of(layer: Layer) -> Form:
@@ -28,12 +28,6 @@ def form_of(layer: Layer) -> Form:
         if "Line" in kind
         else _FORMS.get(subject(layer.name), "footprint")
     )
-
-
-def _name_column(layer: Layer) -> str | None:
-    """The column that says which row this is."""
-    names = {column.name for column in layer.columns}
-    return next((name for name in _NAME_COLUMNS if name in names), None)
 
 
 def _filter(theme: Theme, shade: Shade) -> str:
@@ -77,9 +71,11 @@ def add_renderer(parent: Element, theme: Theme, form: Form, lang: str, titled: b
 
 def add_labels(parent: Element, layer: Layer) -> None:
     """Names as plain text, each at the visible part of its shape. Most layers have none."""
-    if subject(layer.name) not in _LABELS:
-        return
-    expression, offset_mm = _LABELS[subject(layer.name)]
+    if subject(layer.name) in _LABELS:
+        label_with(parent, *_LABELS[subject(layer.name)])
+
+
+def label_with(parent: Element, expression: str, offset_mm: float) -> None:
     parent.set("labelsEnabled", "1")
     settings = add(add(parent, "labeling", type="simple"), "settings")
     text = add(
@@ -88,7 +84,7 @@ def add_labels(parent: Element, layer: Layer) -> None:
         fieldName=expression,
         isExpression=True,
         allowHtml=False,
-        fontFamily="Malgun Gothic",
+        fontFamily=FONT,
         fontSize=10,
         fontSizeUnit="Point",
         fontWeight=63,
@@ -97,7 +93,7 @@ def add_labels(parent: Element, layer: Layer) -> None:
         multilineHeight=1,
     )
     families = add(text, "families")
-    for family in ("Malgun Gothic", "Apple SD Gothic Neo", "Noto Sans CJK KR", "NanumGothic", "Arial"):
+    for family in (FONT, "Apple SD Gothic Neo", "Noto Sans CJK KR", "NanumGothic", "Arial"):
         add(families, "family", name=family)
     halo = {"bufferSize": 0.9, "bufferSizeUnits": "MM", "bufferColor": rgba("#ffffff"), "bufferOpacity": 0.9}
     add(text, "text-buffer", bufferDraw=True, bufferJoinStyle=128, **halo)
@@ -106,19 +102,12 @@ def add_labels(parent: Element, layer: Layer) -> None:
     add(settings, "rendering", drawLabels=True, obstacle=False, minFeatureSize=0 if offset_mm else 8)
 
 
-def add_fields(parent: Element, layer: Layer, lang: str) -> None:
-    """Aliases for the result columns. The user's own keep their names."""
-    aliases = add(parent, "aliases")
-    for index, column in enumerate(layer.columns, start=1):
-        add(aliases, "alias", field=column.name, index=index, name=heading(column).say(lang))
-    if name := _name_column(layer):
-        add(parent, "previewExpression", field(name))
-
-
-def add_style(parent: Element, layer: Layer, theme: Theme | None, lang: str, titled: bool = False) -> None:
+def add_style(
+    parent: Element, layer: Layer, theme: Theme | None, fields: Fields, lang: str, titled: bool = False
+) -> None:
     if theme:
         add_renderer(parent, theme, form_of(layer), lang, titled)
-    add_fields(parent, layer, lang)
+    fields.add_to(parent, theme.column if theme else None)
     if TIME_COLUMN in layer.values:
         # Mode 1: each row appears at the instant in its field. With accumulate it then stays.
         add(

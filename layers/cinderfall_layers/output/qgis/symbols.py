@@ -1,13 +1,14 @@
 """How one class is drawn."""
 
-from typing import Any, Literal
+from typing import Literal
 from xml.etree.ElementTree import Element
 
 from cinderfall_layers.output.legends.legend import Shade
 from cinderfall_layers.output.qgis.markup import add, add_options
 
-Form = Literal["footprint", "site", "area", "point", "line", "boundary"]
-"""A ``site`` is a footprint that gets a dot when the map is zoomed out too far to see it."""
+Form = Literal["footprint", "site", "area", "point", "line", "boundary", "place"]
+"""A ``site`` is a footprint that gets a dot when the map is zoomed out too far to see it. A ``place`` is an
+outline that an atlas draws only on its own page."""
 
 _DOT_BEYOND_SCALE = 10_000
 _THIN_BEYOND_SCALE = 60_000
@@ -26,8 +27,8 @@ def _layer(symbol: Element, kind: str, level: int, **options: object) -> Element
     return layer
 
 
-def _vary(layer: Element, setting: str, expression: str) -> None:
-    varied: dict[str, Any] = {setting: {"active": "true", "expression": expression, "type": 3}}
+def _vary(layer: Element, **expressions: str) -> None:
+    varied = {name: {"active": "true", "expression": text, "type": 3} for name, text in expressions.items()}
     add_options(add(layer, "data_defined_properties"), {"type": "collection", "properties": varied})
 
 
@@ -63,7 +64,7 @@ def _fill(symbol: Element, shade: Shade, form: Form, level: int) -> None:
         )
     if form == "site":
         centre = _layer(symbol, "CentroidFill", level, point_on_surface=True, point_on_all_parts=False)
-        _vary(centre, "enabled", f"@map_scale > {_DOT_BEYOND_SCALE}")
+        _vary(centre, enabled=f"@map_scale > {_DOT_BEYOND_SCALE}")
         name = f"@{symbol.get('name')}@{len(symbol) - 1}"
         _dot(add(centre, "symbol", name=name, type="marker", alpha=1), shade, level)
 
@@ -74,11 +75,14 @@ def add_symbol(symbols: Element, name: str, shade: Shade, form: Form, level: int
     symbol = add(symbols, "symbol", name=name, type=kind, alpha=1, clip_to_extent=form != "site")
     if form == "point":
         _dot(symbol, shade, level)
-    elif form in ("line", "boundary"):
+    elif form in ("line", "boundary", "place"):
         line = _layer(
             symbol, "SimpleLine", level, line_color=rgba(shade.colour), line_width=0.4, joinstyle="round"
         )
         if form == "boundary":
-            _vary(line, "outlineWidth", f"if(@map_scale > {_THIN_BEYOND_SCALE}, 0.1, 0.4)")
+            _vary(line, outlineWidth=f"if(@map_scale > {_THIN_BEYOND_SCALE}, 0.1, 0.4)")
+        elif form == "place":
+            on_page = "coalesce(@atlas_featureid, $id) = $id"
+            _vary(line, enabled=on_page, outlineWidth="if(@atlas_featureid IS NULL, 0.4, 0.9)")
     else:
         _fill(symbol, shade, form, level)

@@ -15,8 +15,9 @@ from cinderfall_layers.output.layer import Bundle, Column, Layer
 from cinderfall_layers.output.legends import themes
 from cinderfall_layers.output.legends.breaks import amount_breaks, probability_breaks
 from cinderfall_layers.output.legends.themes import column_theme, layer_themes
+from cinderfall_layers.output.qgis.printing import Headline
 from cinderfall_layers.output.qgis.project import write_project
-from cinderfall_layers.output.qgis.styles import layer_styles
+from cinderfall_layers.output.qgis.styles import stored_styles
 from cinderfall_layers.output.qgis.view import bulk
 
 
@@ -28,6 +29,10 @@ def labels(name, unit, values, lang="en"):
     rows = pd.DataFrame({name: values, "presence": "both"})
     theme = column_theme(column(name, unit), rows[name])
     return [theme.shades[k].label.say(lang) for k in theme.classify(rows)]
+
+
+def styles_of(layer, lang="en"):
+    return stored_styles(Bundle({layer.name: layer}, {}, CRS(5186), lang))[layer.name]
 
 
 def test_zero_small_and_unknown_are_told_apart():
@@ -117,7 +122,7 @@ def test_an_unknown_layer_is_coloured_by_its_risk_measure():
         "dykes", pd.DataFrame({"height_m": [1.0], "p_flood": [0.1]}), columns, CRS(5186), "LineString"
     )
     assert [theme.column for theme in layer_themes(layer)] == ["p_flood"]
-    assert 'type="line"' in layer_styles(layer, "ko")["p_flood"]
+    assert 'type="line"' in styles_of(layer, "ko")["p_flood"]
 
 
 def test_the_default_map_is_one_that_has_values():
@@ -129,7 +134,7 @@ def test_the_default_map_is_one_that_has_values():
 def test_a_category_cannot_break_out_of_its_expression():
     values = pd.DataFrame({"roof_class": ["a' OR '\\"]})
     layer = Layer("buildings", values, [column("roof_class", "")], CRS(5186), "Polygon")
-    rules = ElementTree.fromstring(layer_styles(layer)["roof_class"]).iter("rule")
+    rules = ElementTree.fromstring(styles_of(layer)["roof_class"]).iter("rule")
     assert r""""roof_class" = 'a'' OR ''\\'""" in [rule.get("filter") for rule in rules]
 
 
@@ -146,7 +151,7 @@ def test_the_project_names_no_folder_and_is_the_same_each_time(tmp_path):
     layer = Layer("buildings", values, [column("p_burn", "probability")], CRS(5186), "Polygon")
     for name in "ab":
         (tmp_path / name).mkdir()
-        write_project(Bundle({"buildings": layer}, {}, CRS(5186)), tmp_path / name)
+        write_project(Bundle({"buildings": layer}, {}, CRS(5186)), tmp_path / name, Headline(""))
     assert (tmp_path / "a/risk.qgz").read_bytes() == (tmp_path / "b/risk.qgz").read_bytes()
     with zipfile.ZipFile(tmp_path / "a/risk.qgz") as archive:
         project = ElementTree.fromstring(archive.read("risk.qgs"))

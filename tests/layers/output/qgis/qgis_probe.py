@@ -81,8 +81,55 @@ def stored_styles(package, name):
     return found
 
 
+def first_row(layer):
+    """The map tip and the attribute table's cells for the row with the lowest id."""
+    row = next(layer.getFeatures(), None)
+    if row is None:
+        return {}
+    context = core.QgsExpressionContext(core.QgsExpressionContextUtils.globalProjectLayerScopes(layer))
+    context.setFeature(row)
+    context.setFields(layer.fields())
+    cells = {}
+    for name in layer.fields().names():
+        cells[name] = core.QgsExpression(f"represent_value({core.QgsExpression.quotedColumnRef(name)})")
+        cells[name].prepare(context)
+    tip = core.QgsExpression.replaceExpressionText(layer.mapTipTemplate(), context)
+    return {"tip": tip, "cells": {name: str(cell.evaluate(context)) for name, cell in cells.items()}}
+
+
+def printed_page(layout):
+    items = {item.id(): item for item in layout.items() if isinstance(item, core.QgsLayoutItem)}
+    image = core.QgsLayoutExporter(layout).renderPageToImage(0, QSize(), 60)
+    view, page = items["map"].extent(), layout.pageCollection().page(0).pageSize()
+    return {
+        "size": [page.width(), page.height()],
+        "texts": {name: item.currentText() for name, item in items.items() if hasattr(item, "currentText")},
+        "legend": [node.name() for node in items["legend"].model().rootGroup().children()],
+        "bar_m": items["scale bar"].unitsPerSegment() * items["scale bar"].numberOfSegments(),
+        "view": [view.xMinimum(), view.yMinimum(), view.xMaximum(), view.yMaximum()],
+        "scale": items["map"].scale(),
+        "colours": [
+            f"#{p & 0xFFFFFF:06x}"
+            for p in set(memoryview(image.bits().asstring(image.byteCount())).cast("I"))
+        ],
+    }
+
+
+def printed(layout):
+    """A layout's page, or the first two of its atlas, and how many it has."""
+    atlas, pages = layout.atlas(), []
+    if not atlas.enabled():
+        return {"n_pages": 1, "pages": [printed_page(layout)]}
+    atlas.beginRender()
+    for number in range(min(2, atlas.count())):
+        atlas.seekTo(number)
+        pages.append(printed_page(layout))
+    atlas.endRender()
+    return {"n_pages": atlas.count(), "pages": pages}
+
+
 def describe_vector(layer, project):
-    found = {"aliases": aliases_of(layer), "rows": layer.featureCount()}
+    found = {"aliases": aliases_of(layer), "rows": layer.featureCount(), **first_row(layer)}
     if not layer.isSpatial():
         return found
     found["legend"] = legend_of(layer)
@@ -116,7 +163,7 @@ def describe(path):
     canvas.setObjectName("theMapCanvas")
     assert project.read(str(path)), project.error()
     view, shown = canvas.extent(), project.layerTreeRoot().checkedLayers()
-    layers = []
+    layers, layouts = [], [printed(layout) for layout in project.layoutManager().printLayouts()]
     for node in project.layerTreeRoot().findLayers():
         layer = node.layer()
         assert layer.isValid(), layer.source()
@@ -125,13 +172,14 @@ def describe(path):
         found["shown_at"] = [s for s in (2_000, 100_000) if layer in shown and layer.isInScaleRange(s)]
         found["crs"] = layer.crs().authid() or layer.crs().isValid()
         layers.append(found | (describe_vector(layer, project) if table else describe_raster(layer, view)))
-    tables = dict.fromkeys(layer["table"] for layer in layers if layer["table"])
+    tables = dict.fromkeys(layer["table"].partition("|")[0] for layer in layers if layer["table"])
     return {
         "title": project.title(),
         "crs": project.crs().authid() or project.crs().isValid(),
         "view": [view.xMinimum(), view.yMinimum(), view.xMaximum(), view.yMaximum()],
         "groups": [group.name() for group in project.layerTreeRoot().findGroups()],
         "layers": layers,
+        "layouts": layouts,
         "stored": {table: stored_styles(path.with_suffix(".gpkg"), table) for table in tables},
     }
 

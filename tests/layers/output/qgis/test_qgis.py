@@ -1,6 +1,8 @@
 """The results in real QGIS. It ignores a faulty style without a word, so the tests look at what is drawn."""
 
+import html
 import json
+import re
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,11 +17,14 @@ from cinderfall.studies.compare.comparison import compare
 from cinderfall.studies.mitigate.plan import mitigate
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.legends.themes import layer_themes
+from cinderfall_layers.output.qgis.view import opening_view
+from cinderfall_layers.output.report.study import Study
 from tests.support import SAMPLE, SYSTEM_PYTHON, qgis_environment, random_town
 
 pytestmark = pytest.mark.xdist_group("qgis")
 NAMES = ["=1+1", "<b>x</b>", "a'b", 'c"d & ]]>', "[% 1+1 %]", "서울특별시 강남구 역삼1동"]
-TITLE = '<b>&amp;</b> "a\'b" [% 1+1 %]'
+TITLE = '<b>&amp;</b> "a\'b" [% 1+1 %] $CURRENT_DATE'
+ADDRESS = "가상읍 <img src=x> & [% 1+1 %]"
 ODD_COLUMN = '<i>"소유자" & a\'b'
 CASES = ("demo", "korean", "compare", "county")
 
@@ -33,10 +38,15 @@ class Seen:
     def layers(self, table):
         return [layer for layer in self.qgis["layers"] if layer["table"] == table]
 
+    def first_map(self, table):
+        return next(layer for layer in self.layers(table) if " · " in layer["name"])
+
 
 def korean_town():
     """The demo with a named fire, awkward text and a third of its buildings."""
-    buildings = gpd.read_file(SAMPLE / "buildings.gpkg").iloc[::3].assign(**{ODD_COLUMN: "x"})
+    buildings = (
+        gpd.read_file(SAMPLE / "buildings.gpkg").iloc[::3].assign(**{ODD_COLUMN: "x"}, address=ADDRESS)
+    )
     districts = gpd.read_file(SAMPLE / "districts.gpkg")[["geometry"]].assign(name=NAMES)
     settings = {"buildings.source": buildings, "districts.source": districts, "title": TITLE + "\x0b"}
     fire = {"fire.ignition_point": "126.0021,36.0171", "fire.distance_factor": 2.5}
@@ -117,7 +127,8 @@ def test_every_map_of_the_moved_project_draws_its_legend(seen, case):
 def test_the_demo_opens_on_buildings_and_facilities_above_the_hazard(seen):
     demo = seen["demo"]
     shown = [layer["table"] or Path(layer["file"]).name for layer in demo.qgis["layers"] if layer["shown_at"]]
-    assert shown == ["districts", "facilities", "buildings", "hazard_pga.tif"]
+    assert shown[0].startswith("clusters|subset=")
+    assert shown[1:] == ["districts", "facilities", "buildings", "hazard_pga.tif"]
     assert {"Buildings", "Hazard", "Wind speed: 26 m/s everywhere"} <= set(demo.qgis["groups"])
     assert demo.qgis["crs"] == "EPSG:5186"
     view, town = (
@@ -177,3 +188,55 @@ def test_the_users_text_stays_text(seen):
     assert korean.qgis["title"] == TITLE + "\ufffd"
     assert korean.layers("districts")[0]["labels"] == sorted([*NAMES[:-1], "역삼1동"])
     assert korean.layers("buildings")[0]["aliases"][ODD_COLUMN] == ""
+
+
+def test_codes_read_as_words_and_a_tip_leads_with_the_address(seen):
+    shown = seen["korean"].first_map("buildings")
+    for column in ("fire_class", "fire_class_rule", "roof_class"):
+        assert re.fullmatch("[가-힣][^a-z]*", shown["cells"][column]), column
+    assert shown["tip"].startswith(f"<b>{html.escape(ADDRESS).replace('&gt;', '>')}")
+    assert shown["cells"]["fire_class_rule"] in shown["tip"]
+    column = layer_themes(seen["korean"].bundle.layers["buildings"])[0].column
+    per_cent = float(re.search(r": ([\d.]+)%", shown["tip"])[1])
+    assert per_cent == pytest.approx(100 * float(shown["cells"][column]), rel=0.05)
+    assert re.search("[가-힣]", seen["korean"].layers("data_issues")[0]["cells"]["issue"])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_no_tip_or_printed_text_is_left_as_an_expression(seen, case):
+    texts = [layer.get("tip", "") for layer in seen[case].qgis["layers"]]
+    texts += [
+        t for layout in seen[case].qgis["layouts"] for page in layout["pages"] for t in page["texts"].values()
+    ]
+    assert [text for text in texts if "[%" in text.replace("[% 1+1 %]", "")] == []
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_a4_page_has_a_title_the_whole_map_its_legend_and_a_scale_bar(seen, case):
+    (page,) = seen[case].qgis["layouts"][0]["pages"]
+    name = {"county": "grid", "compare": "buildings_change"}.get(case, "buildings")
+    drawn = seen[case].first_map(name)
+    assert page["size"] == [297, 210] and page["texts"]["title"]
+    assert shapely.box(*page["view"]).buffer(1).contains(shapely.box(*opening_view(seen[case].bundle.layers)))
+    assert page["legend"][-1] == drawn["name"]
+    assert {line["colour"] for line in drawn["legend"] if line["rows"]} <= set(page["colours"])
+    assert 19 < 1000 * page["bar_m"] / page["scale"] < 51
+
+
+def test_the_atlas_visits_the_reports_worst_clusters_in_order(seen):
+    atlas, worst = seen["demo"].qgis["layouts"][1], Study(seen["demo"].bundle).worst_clusters
+    assert atlas["n_pages"] == len(worst) == 10
+    for rank, (page, row) in enumerate(zip(atlas["pages"], worst.itertuples(), strict=False), start=1):
+        assert f"no. {rank}" in page["texts"]["title"]
+        assert f"Buildings: {row.n_buildings} " in page["texts"]["caption"]
+        assert shapely.box(*page["view"]).centroid.distance(shapely.Point(row.x, row.y)) < 100
+        assert round(page["scale"]) in (1000, 1500, 2000)
+
+
+def test_a_plans_atlas_lists_each_firebreaks_buildings_and_keeps_text_as_text(seen):
+    (whole, atlas), layers = seen["korean"].qgis["layouts"], seen["korean"].bundle.layers
+    assert whole["pages"][0]["texts"]["title"].startswith(TITLE)
+    assert atlas["n_pages"] == len(layers["firebreaks"].values)
+    for number, page in enumerate(atlas["pages"], start=1):
+        own = layers["plan"].values.query(f"firebreak_id == {number}")
+        assert sorted(page["texts"]["list"].split("\n")[1:]) == sorted(own.get("address", own["building_id"]))
