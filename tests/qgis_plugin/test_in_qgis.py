@@ -69,7 +69,7 @@ def assert_same(outcome, expected, layer="buildings"):
     numbers = wanted[ours].select_dtypes("number").columns
     assert len(numbers) and len(wanted)
     pd.testing.assert_frame_equal(found[numbers].astype(float), wanted[numbers].astype(float), rtol=1e-12)
-    assert found[ours[0]].tolist() == wanted[ours[0]].tolist()
+    assert found["building_id"].tolist() == wanted["building_id"].tolist()
 
 
 def low_town(**settings):
@@ -125,7 +125,7 @@ def test_a_second_run_goes_beside_the_first_while_that_is_open(seen, work):
         assert {Path(file).parent for file in group["files"]} == {work / "결과 폴더" / folder}
         assert group["valid"] and {"건물", "화재 클러스터"} <= set(group["groups"])
     assert (second["shown"], first["shown"]) == (True, False)
-    assert second["drawn"][0].endswith(" · 건물") and second["rules"][0] > 3
+    assert second["drawn"][1].endswith(" · 건물") and second["rules"][1] > 3
 
 
 def test_progress_answers_and_warnings_are_in_korean(seen):
