@@ -9,7 +9,7 @@ from typing import Any
 
 from cinderfall_layers.language import rounding
 from cinderfall_layers.language.catalogue import translations
-from cinderfall_layers.language.terms import term
+from cinderfall_layers.language.terms import in_words, term
 
 _AS_IT_IS = "verbatim"  # a sense that the catalogue never holds
 _FORMATS: dict[str, Callable[[float], str]] = {
@@ -56,6 +56,8 @@ class Text(str):
 
     def say(self, lang: str) -> str:
         template = translations(lang).get((self.sense, self.template), self.template)
+        if lang == "en" and self.sense != _AS_IT_IS:
+            template = in_words(template)
         said = Formatter(lang).format(template, **self.values) if self.values else template
         return _PARTICLE.sub(_agreeing, said) if lang == "ko" and self.sense != _AS_IT_IS else said
 

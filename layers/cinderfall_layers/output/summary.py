@@ -269,6 +269,7 @@ class CostsSummary(TypedDict, total=False):
 
 
 class PlanTotals(Burnt):
+    expected_lost_buildings: float
     n_clusters: int
     largest_cluster: int
 
@@ -284,6 +285,9 @@ class MitigationSummary(TypedDict):
     saved_m2: float
     saved_share: Amount
     unavoidable_m2: float
+    avoidable_m2: float
+    saved_share_of_avoidable: Amount
+    saved_buildings: float
     greedy_burnt_m2: float
     first_firebreaks: list[Located]
 

@@ -13,9 +13,11 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from cinderfall_layers.language.words import printable
-from cinderfall_layers.output.report.answer import cautions, scope, statements
+from cinderfall_layers.output.report.answer import cautions, statements
+from cinderfall_layers.output.report.answer.scope import scope
 from cinderfall_layers.output.report.drawing.lettering import text_width
 from cinderfall_layers.output.report.labels import SHEETS
+from cinderfall_layers.output.report.places import place_and_date
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Line, Table, cell_text
 
@@ -27,15 +29,17 @@ _MEASURED_ROWS = 50
 _NUMBER_FORMATS = {
     "text": "@",
     "code": "@",
+    "place": "@",
     "number": "0",
     "count": "#,##0",
-    "amount": "[>=100]#,##0;[>=0.01]0.00;General",
+    "amount": "[>=100]#,##0;[>=0.01]0.00;0.0000",
     "figure": "[>=100]#,##0;[>=1]0.0#;0.000",
     "chance": "[>=0.0001]0.00%;[>0]0.0E+00;0%",
     "share": "0.0%",
     "money": "#,##0",
     "degrees": "0.00000",
 }
+_LEAST_FIXED = 0.0001
 _HEADER = {"bold": True, "bg_color": "#F3F4F6", "bottom": 1, "text_wrap": True}
 
 
@@ -72,22 +76,26 @@ class _Writer:
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, 1, 110)
-        _write_text(sheet, 1, 0, scope(study), self._style(font_color="#57606A"))
+        _write_text(sheet, 1, 0, place_and_date(study), self._style(bold=True))
+        _write_text(sheet, 2, 0, scope(study), self._style(font_color="#57606A"))
         said = [(found.topic, " ".join((found.sentence, *found.details))) for found in statements(study)]
         said.append((words("How far to trust this.").rstrip("."), " ".join(cautions(study))))
-        for row, (topic, text) in enumerate(said, 3):
+        for row, (topic, text) in enumerate(said, 4):
             _write_text(sheet, row, 0, topic, self._style(bold=True, valign="top"))
             _write_text(sheet, row, 1, text, self._style(text_wrap=True, valign="top"))
             sheet.set_row(row, _LINE_POINTS * math.ceil(_characters(text) / 110) + 5)
-        for row, (name, table) in enumerate(tables.items(), len(said) + 4):
+        for row, (name, table) in enumerate(tables.items(), len(said) + 5):
             label = words(SHEETS[name])
             sheet.write_url(row, 0, f"internal:'{label}'!A1", string=label)
             _write_text(sheet, row, 1, table.title, self._style())
 
-    def _look(self, field: Field, total: bool) -> Format:
+    def _look(self, field: Field, total: bool, value: Any) -> Format:
         look: dict[str, Any] = {"align": "right"} if field.numeric else {"text_wrap": True}
         look |= {"bold": True, "top": 1} if total else {}
-        return self._style(num_format=_NUMBER_FORMATS[field.kind], valign="top", **look)
+        shown = _NUMBER_FORMATS[field.kind]
+        if field.kind == "amount" and isinstance(value, float) and abs(value) < _LEAST_FIXED:
+            shown = "0.0E+00" if value else "0"  # a format can hold only two conditions
+        return self._style(num_format=shown, valign="top", **look)
 
     def _width(self, field: Field, lines: list[Line]) -> float:
         texts = [cell_text(self._words, field, line) for line in lines[:_MEASURED_ROWS]]
@@ -97,7 +105,7 @@ class _Writer:
     def table(self, name: str, table: Table) -> None:
         sheet, lines = self._sheet(name, table.title), table.lines(self._words)
         _write_text(sheet, 1, 0, table.note, self._style(font_color="#57606A"))
-        sheet.set_row(HEADER_ROW, 3 * _LINE_POINTS if len(table.fields) > 5 else 2 * _LINE_POINTS)
+        sheet.set_row(HEADER_ROW, 4 * _LINE_POINTS if len(table.fields) > 5 else 2 * _LINE_POINTS)
         sheet.freeze_panes(HEADER_ROW + 1, 1 if len(table.fields) > 8 else 0)
         sheet.repeat_rows(HEADER_ROW)
         if table.most_printed and table.rows:
@@ -106,7 +114,6 @@ class _Writer:
             sheet.set_column(column, column, self._width(field, lines))
             heading = self._style(**_HEADER, valign="top", align="right" if field.numeric else "left")
             _write_text(sheet, HEADER_ROW, column, field.label, heading)
-            looks = [self._look(field, total) for total in (False, True)]
             for row, line in enumerate(lines, HEADER_ROW + 1):
                 value = line.cells.get(field.key, math.nan)
                 if line.label and column == 0:
@@ -114,10 +121,10 @@ class _Writer:
                 elif field.key not in line.cells:
                     continue
                 elif field.numeric and not pd.isna(value) and math.isfinite(value):
-                    sheet.write_number(row, column, value, looks[line.total])
+                    sheet.write_number(row, column, value, self._look(field, line.total, value))
                 else:
                     text = self._words("unknown") if field.numeric or pd.isna(value) else str(value)
-                    _write_text(sheet, row, column, text, looks[line.total])
+                    _write_text(sheet, row, column, text, self._look(field, line.total, None))
 
 
 def write_workbook(study: Study, tables: Mapping[str, Table], path: Path) -> None:

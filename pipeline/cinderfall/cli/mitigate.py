@@ -7,66 +7,37 @@ import typer
 
 from cinderfall.cli.options import beside, takes_scenario
 from cinderfall.cli.terminal import terminal
-from cinderfall_layers.language.rounding import readable
-from cinderfall_layers.language.text import Text
+from cinderfall_layers.language.text import Text, verbatim
 
 if TYPE_CHECKING:
     from cinderfall.scenario import Scenario
     from cinderfall_layers.output.layer import Bundle
     from cinderfall_layers.output.summary import Summary
 
+_FIREBREAK_COLUMNS = {
+    "firebreak_id": Text("Firebreak"),
+    "n_buildings": Text("Buildings", sense="count"),
+    "floor_area_m2": Text("Floor m²"),
+    "saved_m2": Text("Saves m²"),
+}
+
 
 def _print_plan(bundle: "Bundle[Summary]", folder: Path) -> None:
-    say, plan = terminal.say, bundle.summary["mitigation"]
-    if plan["n_buildings"]:
-        say(
-            Text(
-                "Fireproof {n_buildings:,} buildings ({floor_area_m2:,.0f} m² of floor) in {n_firebreaks:,} firebreaks.",
-                n_buildings=plan["n_buildings"],
-                floor_area_m2=plan["floor_area_m2"],
-                n_firebreaks=plan["n_firebreaks"],
-            ),
-            "bold",
-        )
-        before, after = plan["before"]["expected_burnt_m2"], plan["after"]["expected_burnt_m2"]
-        say(
-            Text(
-                "Expected burnt floor area falls from {before:readable} to {after:readable} m², by {saved_share:.1%}.",
-                before=before,
-                after=after,
-                saved_share=plan["saved_share"],
-            ),
-            "bold",
-        )
-        before, after = plan["before"]["largest_cluster"], plan["after"]["largest_cluster"]
-        say(
-            Text(
-                "The largest cluster goes from {before:,} to {after:,} buildings. {unavoidable_m2:readable} m² "
-                "burn where fires start, whatever the plan.",
-                before=before,
-                after=after,
-                unavoidable_m2=plan["unavoidable_m2"],
-            )
-        )
-        header = [
-            Text("Firebreak"),
-            Text("Buildings", sense="count"),
-            Text("Floor m²"),
-            Text("Saves m²"),
-            Text("Lat, lon"),
-        ]
-        rows = [
-            [
-                str(row["firebreak_id"]),
-                f"{row['n_buildings']:,}",
-                readable(row["floor_area_m2"]),
-                readable(row["saved_m2"]),
-                f"{row['lat']:.5f}, {row['lon']:.5f}",
-            ]
-            for row in plan["first_firebreaks"][:5]
-        ]
-        terminal.table(header, rows, range(4))
-    terminal.warn(bundle.warnings)
+    from cinderfall.cli.summary import print_ranking
+    from cinderfall_layers.output.report.answer.plan import plan
+    from cinderfall_layers.output.report.rankings import rankings
+    from cinderfall_layers.output.report.study import Study
+
+    study, say = Study(bundle, terminal.words.lang), terminal.say
+    for found in plan(study):
+        say(verbatim(found.sentence), "bold")
+        for detail in found.details:
+            say(verbatim(detail))
+    for caveat in bundle.caveats:
+        say(Text("Check: {caveat}", caveat=caveat), "yellow")
+    if table := rankings(study, "remedies").get("firebreaks"):
+        print_ranking(study, table, _FIREBREAK_COLUMNS)
+    terminal.warn(text for text in bundle.warnings if text not in bundle.caveats)
     report, project = folder / "report.html", folder / "risk.qgz"
     say(
         Text(

@@ -1,5 +1,6 @@
 """The terminal summary: the answer, the worst clusters, the warnings, and which file to open."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from cinderfall.cli.terminal import terminal
@@ -7,29 +8,33 @@ from cinderfall_layers.language.text import Text, verbatim
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.legends.themes import layer_title
 from cinderfall_layers.output.report.answer import statements
+from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.table import Line, Table, cell_text
 from cinderfall_layers.output.summary import Summary
+from cinderfall_layers.registers.places import PLACE
 
-_CLUSTERS_SHOWN = 5
-_COLUMNS = {
-    "rank": (Text("No."), "number"),
-    "cluster_id": (Text("Cluster"), "number"),
-    "n_buildings": (Text("Buildings", sense="count"), "count"),
-    "p_burn": (Text("Burn chance"), "chance"),
-    "expected_burnt_m2": (Text("Expected m²"), "amount"),
+_ROWS_SHOWN = 5
+_CLUSTER_COLUMNS = {
+    "n_buildings": Text("Buildings", sense="count"),
+    "p_burn": Text("Burn chance"),
+    "expected_burnt_m2": Text("Expected m²"),
 }
 
 
-def _print_worst_clusters(study: Study) -> None:
-    rows = [
-        [
-            *(study.words.format_field(row[key], kind) for key, (_, kind) in _COLUMNS.items()),
-            f"{row['lat']:.4f}, {row['lon']:.4f}",
-        ]
-        for row in study.located(study.worst_clusters[:_CLUSTERS_SHOWN]).to_dict("records")
-    ]
+def print_ranking(study: Study, table: Table, heads: Mapping[str, Text]) -> None:
+    """The first rows of a table of places: their number and place, then these columns under short headings."""
+    number, *others = table.fields
+    fields = [number, *(field for field in others if field.key in (*PLACE, *heads))]
+    lines = [Line(row) for row in table.rows[:_ROWS_SHOWN]]
+    fields = [field for field in fields if any(cell_text(study.words, field, line) for line in lines)]
     print()
-    terminal.table([*(head for head, _ in _COLUMNS.values()), Text("Lat, lon")], rows, range(len(_COLUMNS)))
+    terminal.say(verbatim(table.title))
+    terminal.table(
+        [heads.get(field.key, field.label) for field in fields],
+        [[cell_text(study.words, field, line) for field in fields] for line in lines],
+        [column for column, field in enumerate(fields) if field.numeric],
+    )
     print()
 
 
@@ -42,7 +47,7 @@ def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
     for caveat in bundle.caveats:
         say(Text("Check: {caveat}", caveat=caveat), "yellow")
     if len(study.worst_clusters):
-        _print_worst_clusters(study)
+        print_ranking(study, rankings(study, "clusters")["clusters"], _CLUSTER_COLUMNS)
     for name, rows in study.rows.items():
         layer, read, left_out = layer_title(name), rows["input_rows"], rows["left_out"]
         if left_out:

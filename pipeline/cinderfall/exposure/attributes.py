@@ -41,6 +41,17 @@ def assumed_labels(frame: pd.DataFrame) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, labels)
 
 
+def as_modelled(buildings: pd.DataFrame) -> pd.DataFrame:
+    """The structure, storeys and use under the names of result columns, which leave the input's own their names."""
+    floors = buildings["floors"].round().clip(lower=1).astype("int32")
+    columns = {
+        "model_structure": buildings["structure"],
+        "model_floors": floors,
+        "model_use": buildings["use"],
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
 def storeys(buildings: pd.DataFrame, storey_height_m: float) -> pd.Series:
     """The storey count, or else the height over the storey height; NaN without either."""
     # Halves round up, also when the division falls a hair short of them.

@@ -16,6 +16,7 @@ from cinderfall.runner.engine.executor import Executor
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Column, Layer, geometry_type
 from cinderfall_layers.output.summary import Located
+from cinderfall_layers.registers.places import PLACE
 from cinderfall_layers.vector.crs import WGS84, transform_xy
 from cinderfall_layers.vector.geometry import wkb_types
 from cinderfall_layers.vector.slices import Batch
@@ -63,7 +64,7 @@ def point_layer(run: Run, name: str, values: pd.DataFrame) -> Layer:
 
 
 def located(run: Run, rows: pd.DataFrame, columns: Sequence[str]) -> list[Located]:
-    """A few rows for the summary: those of ``columns`` that exist, with ``lon`` and ``lat``."""
+    """A few rows for the summary: their address, name and ``columns``, where those exist, with ``lon`` and ``lat``."""
     lon, lat = transform_xy(rows["x"].to_numpy(), rows["y"].to_numpy(), run.ground_crs, WGS84)
-    shown = rows[[column for column in columns if column in rows]]
+    shown = rows[[column for column in dict.fromkeys((*PLACE, *columns)) if column in rows]]
     return shown.assign(lon=lon.round(6), lat=lat.round(6)).to_dict("records")

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cinderfall.exposure.attributes import joined
+from cinderfall.exposure.attributes import as_modelled, joined
 from cinderfall.runner.areas.totals import total_by_area
 from cinderfall.runner.context import Progress, Run, quietly
 from cinderfall.runner.curve_use import summarise_curves
@@ -116,7 +116,7 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Summa
 
     assumed = label_assumed(run, "buildings", buildings)
     summary["buildings"] = {**read["buildings"], "assumed": assumed.summary}
-    buildings, stock = joined(buildings, assumed.columns), layout.stock
+    buildings, stock = joined(buildings, assumed.columns, as_modelled(buildings)), layout.stock
     layers.append(streamed_layer(run, "buildings", buildings, stock.batches, stock.geometry_type))
     return Findings.of(summary, *layers, curves=curves)
 

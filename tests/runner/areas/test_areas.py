@@ -35,7 +35,7 @@ def test_indices_in_closed_form():
             "burn_ratio": 1 - np.exp(-0.01307 / cvf**3.036),
             "noncombustible_ratio": 300 / area + (1 - 300 / area) / 4,
             "timber_coverage": 200 / (area - 300),
-            "burnt_per_ha_6h": result.buildings["p_burn_6h"].sum() / area * 10_000,
+            "burnt_per_ha_6h": result.buildings["p_burn_6h"][:3].sum() / area * 10_000,
         }
         assert zone[list(expected)].to_dict() == pytest.approx(expected)
 

@@ -66,7 +66,9 @@ def test_before_and_after_equal_ordinary_runs(town, planned):
     pd.testing.assert_series_equal(
         planned.buildings["p_burn_before"], before.buildings["p_burn"], check_names=False
     )
-    pd.testing.assert_frame_equal(planned.buildings.drop(columns="p_burn_before"), after.buildings)
+    pd.testing.assert_frame_equal(
+        planned.buildings.drop(columns=["p_burn_before", "expected_burnt_share_before"]), after.buildings
+    )
     assert summary["unavoidable_m2"] == pytest.approx(burnt_m2(town, town["building_id"]))
     assert summary["after"]["expected_burnt_m2"] <= summary["greedy_burnt_m2"]
 
@@ -138,7 +140,7 @@ def test_the_command_keeps_clear_of_the_results_and_its_plan_can_be_applied(cli,
     )
     outcome = cli("mitigate", file, "--budget", 6)
     assert (outcome.code, outcome.err) == (0, "")
-    assert "Fireproof 6 buildings" in outcome.out
+    assert "Fireproofing 6 buildings" in outcome.out
     assert not (tmp_path / "out").exists()
     assert cli("run", file, "--what-if", tmp_path / "out-plan/risk.gpkg").code == 0
     plan, rerun = (

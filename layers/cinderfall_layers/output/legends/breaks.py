@@ -34,6 +34,13 @@ def probability_breaks(values: np.ndarray) -> tuple[float, ...]:
     return next(ladder for least, ladder in _PROBABILITY_LADDERS if top > least)
 
 
+def burnt_share_breaks(values: np.ndarray) -> tuple[float, ...]:
+    """In a town of small clusters, finer steps, so that they stand out from towers that lose one compartment."""
+    sizes = _sizes(values)
+    small = len(sizes) and 0.001 < np.quantile(sizes, 0.99, method="higher") <= 0.01
+    return (0.0005, 0.001, 0.0015, 0.002, 0.005) if small else probability_breaks(values)
+
+
 def amount_breaks(
     values: np.ndarray, most: int = MAX_BREAKS, whole: bool = False, trim: bool = True
 ) -> tuple[float, ...]:

@@ -12,7 +12,12 @@ import pandas as pd
 
 from cinderfall_layers.language.text import Text, verbatim
 from cinderfall_layers.output.layer import Column, Layer
-from cinderfall_layers.output.legends.breaks import MAX_BREAKS, amount_breaks, probability_breaks
+from cinderfall_layers.output.legends.breaks import (
+    MAX_BREAKS,
+    amount_breaks,
+    burnt_share_breaks,
+    probability_breaks,
+)
 from cinderfall_layers.output.legends.legend import (
     NO_DATA,
     UNKNOWN_COLOUR,
@@ -35,16 +40,16 @@ FALL, RISE = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac"), ("#fddbc7", "#f4a582"
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 
 _AREA_MAPS = (
-    "expected_burnt_buildings expected_burnt_m2 expected_burnt_sim "
+    "expected_lost_buildings expected_burnt_buildings expected_burnt_m2 expected_burnt_sim "
     "expected_roof_collapses expected_failures_ash expected_failures_snow "
-    "expected_failures_wind expected_failures_quake expected_collapse burnt_per_ha_6h fire_rank "
+    "expected_failures_wind expected_failures_quake expected_complete expected_collapse burnt_per_ha_6h fire_rank "
     "noncombustible_ratio timber_coverage loss_fire"
 )
 # The columns that get a map, the default first. A layer that is not listed gets one for each risk measure.
 _MAPS = {
-    "buildings": "p_burn p_burn_before p_burn_sim p_roof_ash p_burn_6h retrofit_gain_m2 p_collapse "
-    "p_extensive fire_class roof_class",
-    "clusters": "expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
+    "buildings": "expected_burnt_share expected_burnt_share_before p_burn p_burn_before p_burn_sim p_roof_ash "
+    "p_burn_6h retrofit_gain_m2 p_collapse p_extensive fire_class roof_class",
+    "clusters": "expected_burnt_buildings expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
     "facilities": "p_fail_ash p_fail_snow p_fail_wind p_fail_quake",
     "grid": _AREA_MAPS,
     "districts": _AREA_MAPS,
@@ -62,6 +67,7 @@ _RAMPS = {
     "roof": LOAD,
     "fail": LOAD,
     "burn": FIRE,
+    "lost": FIRE,
     "ignition": FIRE,
     "timber": FIRE,
     "loss": FIRE,
@@ -171,6 +177,8 @@ def column_theme(column: Column, values: pd.Series, trim: bool = True) -> Theme:
         passed = [minute for minute in _MINUTES if (numbers > minute).any()]
         return graded(column, passed[-MAX_BREAKS:], FIRE[::-1], zero=False)
     ramp = next((ramp for word, ramp in _RAMPS.items() if word in column.name), AMOUNT)
+    if column.name.startswith("expected_burnt_share"):
+        return graded(column, burnt_share_breaks(numbers), ramp)
     if column.unit == "probability":
         return graded(column, probability_breaks(numbers), ramp)
     whole = pd.api.types.is_integer_dtype(values)
@@ -204,7 +212,7 @@ def layer_themes(layer: Layer) -> list[Theme]:
         return []
     trim = layer.name != "clusters"  # there the few largest are what the reader is looking for
     # Before and after a plan share their breaks, so that the two maps can be compared.
-    fitted = {"p_burn": "p_burn_before"} if "p_burn_before" in layer.values else {}
+    fitted = {name.removesuffix("_before"): name for name in layer.values if name.endswith("_before")}
     themes = [column_theme(c, layer.values[fitted.get(c.name, c.name)], trim) for c in _mapped_columns(layer)]
     if unknown := _UNKNOWN.get(subject(layer.name)):
         themes = [

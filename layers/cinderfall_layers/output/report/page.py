@@ -7,9 +7,11 @@ from typing import Any
 from markupsafe import Markup
 
 from cinderfall_layers.output.legends.themes import layer_title
-from cinderfall_layers.output.report.answer import cautions, scope, statements
+from cinderfall_layers.output.report.answer import cautions, statements
+from cinderfall_layers.output.report.answer.scope import scope
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
+from cinderfall_layers.output.report.places import place_and_date
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.sections import Outline, pixel_note
 from cinderfall_layers.output.report.study import Study
@@ -35,6 +37,7 @@ def _opening(study: Study) -> dict[str, Any]:
     return {
         "words": study.words,
         "title": study.title,
+        "place_and_date": place_and_date(study),
         "scope": scope(study),
         "statements": statements(study),
     }

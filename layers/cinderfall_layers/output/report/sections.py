@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 import shapely
 
-from cinderfall_layers.language.text import Text
+from cinderfall_layers.language.text import Text, sentences
+from cinderfall_layers.output.report.answer.damage import damage_basis
 from cinderfall_layers.output.report.drawing import graphs
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map, around, main_subject
 from cinderfall_layers.output.report.labels import SECTIONS
@@ -92,19 +93,17 @@ class Outline:
     def _plan(self) -> Blocks:
         if "firebreaks" not in self.tables:
             return
-        plan = self.study.summary["mitigation"]
         yield self._text(
             Text(
                 "A firebreak is a set of buildings that, once fire-resistive, splits a cluster. Its buildings "
-                "work only together, so finish one firebreak before starting the next. Whatever is done, about "
-                "{unavoidable_m2:about} m² is expected to burn in the buildings where fires start.",
-                unavoidable_m2=plan["unavoidable_m2"],
+                "work only together, so finish one firebreak before starting the next. The later sections of this "
+                "report describe the area after the plan."
             )
         )
         yield from self._tables("plan")
         pair = (
-            ("p_burn_before", Text("Chance of burning, before")),
-            ("p_burn", Text("Chance of burning, after")),
+            ("expected_burnt_share_before", Text("Share expected to burn, before")),
+            ("expected_burnt_share", Text("Share expected to burn, after")),
         )
         yield from self._shown(
             [
@@ -116,6 +115,7 @@ class Outline:
         )
         yield from self._tables("firebreaks")
         yield Block("figures", list(graphs.budget_charts(self.study)))
+        yield from self._tables("plan_buildings")
 
     def _clusters(self) -> Blocks:
         study = self.study
@@ -226,8 +226,16 @@ class Outline:
         yield from self._tables("districts", "grid")
 
     def _damage(self) -> Blocks:
+        if (found := self.study.summary.get("damage")) and found["expected_slight"]:
+            yield self._text(
+                sentences(
+                    Text("A destroyed building is damaged beyond repair; only some of those collapse."),
+                    damage_basis(found),
+                )
+            )
         yield from self._tables("damage")
         yield from self._maps(("buildings", "p_collapse"), ("buildings", "p_roof_ash"))
+        yield from self._tables("collapses")
 
     def _facilities(self) -> Blocks:
         hazards = list(self.study.failures)

@@ -1,5 +1,6 @@
 """One run as the sentences, tables and maps read it."""
 
+import datetime
 from collections.abc import Mapping
 from functools import cached_property
 from typing import cast
@@ -25,6 +26,7 @@ class Study:
     def __init__(self, bundle: Bundle[Summary], lang: str | None = None) -> None:
         self.bundle, self.words = bundle, Words(lang or bundle.lang)
         self.summary, self.layers = bundle.summary, bundle.layers
+        self.date = datetime.date.today().isoformat()
 
     @property
     def title(self) -> str:
@@ -89,7 +91,7 @@ class Study:
 
     @cached_property
     def worst_clusters(self) -> pd.DataFrame:
-        return self.worst("clusters", "expected_burnt_m2")
+        return self.worst("clusters", "expected_burnt_buildings")
 
     def shapes(self, name: str, rows: np.ndarray) -> np.ndarray:
         """The geometry of a few rows, by position, in ground metres."""

@@ -8,7 +8,9 @@ import pandas as pd
 
 from cinderfall_layers.language.words import Words
 
-Kind = Literal["text", "code", "number", "count", "amount", "figure", "chance", "share", "money", "degrees"]
+Kind = Literal[
+    "text", "place", "code", "number", "count", "amount", "figure", "chance", "share", "money", "degrees"
+]
 """``code`` is text to be copied as it is; ``number`` is a rank or an id; ``amount`` is an estimate."""
 
 
@@ -23,7 +25,7 @@ class Field:
 
     @property
     def numeric(self) -> bool:
-        return self.kind not in ("text", "code")
+        return self.kind not in ("text", "place", "code")
 
 
 @dataclass(frozen=True)
@@ -75,4 +77,4 @@ def cell_text(words: Words, column: Field, line: Line) -> str:
     """A cell rounded for reading."""
     if column.key not in line.cells:
         return ""
-    return words.format_field(line.cells[column.key], column.kind)
+    return words.format_field(line.cells[column.key], "text" if column.kind == "place" else column.kind)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from cinderfall_layers.output.report.answer import HAZARD_UNITS
+from cinderfall_layers.output.report.answer.scope import HAZARD_UNITS
 from cinderfall_layers.output.report.labels import (
     CAUSES,
     DAMAGE_CLASSES,
@@ -37,7 +37,16 @@ def _plan(study: Study) -> Named:
     if plan := study.summary.get("mitigation"):
         cases = {"before": plan["before"], "after": plan["after"]}
         rows = [{"case": study.words(ROWS[when]), **totals} for when, totals in cases.items()]
-        yield _table(study, "plan", rows, case="text", **_BURNT, n_clusters="count", largest_cluster="count")
+        yield _table(
+            study,
+            "plan",
+            rows,
+            case="text",
+            expected_lost_buildings="amount",
+            expected_burnt_m2="amount",
+            n_clusters="count",
+            largest_cluster="count",
+        )
 
 
 def _fire(study: Study) -> Named:
@@ -157,6 +166,11 @@ def _damage(study: Study) -> Named:
         }
         for name, expected, n_unknown in counted
     ]
+    ends: dict[str, Kind] = {}
+    if damage and "low" in damage:
+        ends = {"low": "amount", "high": "amount"}
+        for row, low, high in zip(rows, damage["low"].values(), damage["high"].values(), strict=False):
+            row |= {"low": low, "high": high}
     note = (
         words("Each level of shaking damage includes those below it in the table.")
         if "damage" in summary
@@ -169,6 +183,7 @@ def _damage(study: Study) -> Named:
         note,
         damage="text",
         expected_buildings="amount",
+        **ends,
         share="share",
         n_unknown="count",
     )
@@ -243,8 +258,9 @@ def _stock(study: Study) -> Named:
                 "n_buildings": n,
             }
         )
+    named: dict[str, Kind] = {"curve": "code"} if curves and summary["damage"]["model"] == "hazus" else {}
     yield _table(
-        study, "damage_curves", rows, curve="code", structure="text", code_level="text", n_buildings="count"
+        study, "damage_curves", rows, structure="text", **named, code_level="text", n_buildings="count"
     )
 
 

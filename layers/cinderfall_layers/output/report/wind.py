@@ -1,13 +1,15 @@
 """What the report says of the simulation of fire in wind: its sentences, its tables and its charts."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from markupsafe import Markup
 
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.report.drawing.charts import Axis, Line, line_chart, percent_tick
-from cinderfall_layers.output.report.study import NUMBERED, Study
+from cinderfall_layers.output.report.rankings import place_table
+from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
 from cinderfall_layers.output.summary import SimulationSummary
 
@@ -49,7 +51,9 @@ def _loss(found: SimulationSummary) -> Text:
 
 
 def _place(study: Study, crossing: dict[str, Any]) -> Text | str:
-    return crossing.get("address") or Text("latitude {lat:degrees}, longitude {lon:degrees}", **crossing)
+    return crossing.get("address") or Text(
+        "latitude {lat:degrees}, longitude {lon:degrees}", lat=crossing["lat"], lon=crossing["lon"]
+    )
 
 
 def wind_sentences(study: Study) -> list[str]:
@@ -127,20 +131,17 @@ def wind_tables(study: Study) -> Iterator[tuple[str, Table]]:
     )
     yield "by_wind", Table(words("Simulated loss by wind speed"), fields, found["by_wind"], note)
     if "crossings" in study.layers:
-        rows = study.located(study.layers["crossings"].values)
-        place = "address" if study.knows("crossings", "address") else "to_building"
         fields = _fields(
             study,
-            ("rank", Text("No."), "number"),
-            (place, study.column("crossings", place).label, "text"),
             ("gap_m", Text("Gap (m)"), "amount"),
             ("burnt_beyond", study.column("crossings", "burnt_beyond").label, "amount"),
-            ("lat", Text("Latitude"), "degrees"),
-            ("lon", Text("Longitude"), "degrees"),
         )
         note = words(
             "These are gaps that stop fire in the cluster method, but that flames cross in the simulation. One fire "
             "may take several in turn, so do not add them up. Firebrands can cross anywhere, and are not listed."
         )
-        records = rows[[field.key for field in fields]].to_dict("records")
-        yield "crossings", Table(words("Where fire would cross streets"), fields, records, note, NUMBERED)
+        title = words("Where fire would cross streets")
+        yield (
+            "crossings",
+            replace(place_table(study, title, study.layers["crossings"].values, fields), note=note),
+        )

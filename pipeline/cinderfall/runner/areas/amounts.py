@@ -47,6 +47,7 @@ def building_amounts(run: Run, buildings: pd.DataFrame) -> Amounts:
         yield "expected_lost_buildings", buildings["p_lost"]
         yield "expected_burnt_m2", buildings["p_burn"] * buildings["at_risk_m2"]
         yield "expected_burnt_6h", buildings["p_burn_6h"]
+        yield "lost_6h", buildings["p_burn_6h"] * (buildings["p_lost"] == buildings["p_burn"])
         yield "expected_burnt_6h_m2", buildings["p_burn_6h"] * buildings["at_risk_m2"]
         for state in ("extensive", "complete", "collapse"):
             yield f"expected_{state}", buildings[f"p_{state}"]

@@ -22,15 +22,17 @@ from cinderfall.runner.areas.zones import (
 from cinderfall.runner.context import Run
 from cinderfall.runner.layers import batch_layer, located
 from cinderfall.runner.outcome import Findings
+from cinderfall.runner.places import group_places
 from cinderfall_layers.language.text import Text, sentences
 from cinderfall_layers.notes import Finding, Problem
 from cinderfall_layers.output.summary import CostsSummary, Ranking, Summary
+from cinderfall_layers.registers.places import PLACE
 
 _WORST = 10
 _DATA_MARGIN_M = 250.0
 _SMALLEST_SITE_M2 = 1.0
 _AMOUNTS = {"buildings": building_amounts, "facilities": facility_amounts}
-_WORKING = ("covered_m2", "timber_m2", "resistive_m2")
+_WORKING = ("covered_m2", "timber_m2", "resistive_m2", "lost_6h")
 _PARTLY_COVERED = Problem(
     Text("district extends well beyond the building data"), Text("totals kept; indices per area left NULL")
 )
@@ -92,7 +94,7 @@ def add_indices(run: Run, zones: Zones, open_spaces: np.ndarray) -> None:
     frame["timber_coverage"] = frame["timber_m2"] / site
     if "expected_burnt_6h" in frame:
         shaken = 1 - frame["n_no_hazard"] / frame["n_buildings"] >= run.scenario.districts.min_coverage
-        frame["burnt_per_ha_6h"] = frame["expected_burnt_6h"].where(shaken) / (area / 10_000)
+        frame["burnt_per_ha_6h"] = frame["lost_6h"].where(shaken) / (area / 10_000)
         frame["fire_rank"] = burn.fire_rank(frame["burnt_per_ha_6h"].to_numpy())
 
 
@@ -130,12 +132,13 @@ def _warn_of_outside(run: Run, outside: Mapping[str, Any], exposure: Mapping[str
 
 
 def _worst(run: Run, frame: pd.DataFrame) -> Ranking:
-    """The worst zones by the first of burnt buildings, roof collapses and failures that was assessed.
+    """The worst zones by the first of buildings lost to fire, roof collapses and failures that was assessed.
 
-    Burnt floor area would put concrete towers first, since each is lost whole to its own ignition.
+    Counting the fires that fire-resistive buildings contain would put concrete towers first.
     """
+    some_lost = run.scenario.fire.compartments and np.nansum(frame.get("expected_lost_buildings", 0)) > 0
     measures = [
-        "expected_burnt_buildings",
+        "expected_lost_buildings" if some_lost else "expected_burnt_buildings",
         "expected_burnt_sim",
         "expected_roof_collapses",
         *frame.filter(regex="^expected_failures_"),
@@ -160,6 +163,8 @@ def total_by_area(run: Run, buildings: pd.DataFrame | None, facilities: pd.DataF
         zonings["districts"] = district_zones(run, source, exposure)
 
     add_totals(run, grid, exposure)
+    if buildings is not None:
+        grid.frame[list(PLACE)] = group_places(buildings, grid.members["buildings"], len(grid.frame))
     if districts := zonings.get("districts"):
         outside = add_totals(run, districts, exposure)
         _warn_of_outside(run, outside, exposure)

@@ -18,7 +18,7 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding, Problem
 from cinderfall_layers.tables.table import read_table
 
-_TALL_FLOORS = 6
+_LOW_FLOORS, _TALL_FLOORS = 4, 6
 _TALL = Problem(
     Text("tall, yet not fire-resistive by the rules"), Text("kept; check it, and give its class if known")
 )
@@ -113,7 +113,9 @@ def link_class_cases(run: Run, stock: Stock, buildings: pd.DataFrame) -> tuple[L
     Gaps are measured once, for the worst case; the other two keep some of its links.
     """
     limit_m, assumed = buildings["limit_distance_m"].to_numpy(), class_is_assumed(buildings)
-    classes = np.where(assumed, FIRE_CLASSES.index("timber"), buildings["fire_class"].array.codes)
+    # A tower cannot be timber, and as one that burns whole it would make the total.
+    low = (buildings["floors"].to_numpy() < _LOW_FLOORS) | (not run.scenario.fire.compartments)
+    classes = np.where(assumed & low, FIRE_CLASSES.index("timber"), buildings["fire_class"].array.codes)
     worst_m = np.maximum(_limits_m(run, buildings, classes), limit_m)
     try:
         widest = link_buildings(run, stock, worst_m)

@@ -16,6 +16,7 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.fire.classes import classify_buildings, link_class_cases
 from cinderfall.runner.fire.clustering import ClusterShapes, link_buildings, outline_clusters
+from cinderfall.runner.places import group_places
 from cinderfall_layers.output.summary import FireSummary
 
 
@@ -75,7 +76,7 @@ def _measure_clusters(
     covered = burn.covered_m2(buildings["fire_class"].array.codes, buildings["footprint_m2"].to_numpy())
     clusters["cvf"] = cvf = burn.combustion_resistance(cluster_sums(labels, covered), site_m2)
     clusters["burn_ratio"] = burn.burn_ratio(cvf, fire.burn_ratio_scale, fire.burn_ratio_exponent)
-    return clusters
+    return joined(clusters, group_places(buildings, labels, len(size)))
 
 
 def _compartments(run: Run, buildings: pd.DataFrame) -> pd.DataFrame:

@@ -11,11 +11,17 @@ from cinderfall.fire.mitigation.firebreaks import Firebreaks
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.layers import batch_layer, located
+from cinderfall.runner.places import group_places
 from cinderfall_layers.output.layer import Layer
 from cinderfall_layers.output.summary import Located
+from cinderfall_layers.registers.places import PLACE
 from cinderfall_layers.vector.slices import Batch
 
 _FIRST = 10
+_KEPT = (
+    "building_id", "model_structure", "model_floors", "model_use", "footprint_m2", "floor_area_m2",
+    "p_burn_before", "p_burn", "x", "y",
+)  # fmt: skip
 _SHOWN = (
     "firebreak_id",
     "n_buildings",
@@ -43,7 +49,7 @@ def plan_layers(
     """
     chosen = np.flatnonzero(firebreaks.rank >= 0)
     chosen = chosen[np.argsort(firebreaks.rank[chosen], kind="stable")]
-    plan = after[["building_id", "floor_area_m2", "p_burn_before", "p_burn", "x", "y"]].take(chosen)
+    plan = after[[*PLACE, *_KEPT]].take(chosen)
     plan = plan.reset_index(drop=True).assign(
         firebreak_id=firebreaks.rank[chosen].astype(np.int32) + 1,
         action="fireproof",
@@ -51,9 +57,11 @@ def plan_layers(
     )
     wkb = stock.wkb(chosen)
 
-    table = plan.groupby("firebreak_id", as_index=False).agg(
+    largest_first = plan.sort_values("footprint_m2", ascending=False, kind="stable")
+    table = largest_first.groupby("firebreak_id", as_index=False).agg(
         n_buildings=("x", "size"), floor_area_m2=("floor_area_m2", "sum"), x=("x", "first"), y=("y", "first")
     )
+    table[list(PLACE)] = group_places(plan, firebreaks.rank[chosen], len(table))
     table["saved_m2"] = firebreaks.saved_m2
     table["cumulative_buildings"] = table["n_buildings"].cumsum()
     table["cumulative_floor_area_m2"] = table["floor_area_m2"].cumsum()

@@ -32,6 +32,8 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import MitigationSummary, PlanTotals, Summary
 
+_VERY_LARGE = 4
+
 
 def _survey(run: Run, stock: Stock, motion: pd.DataFrame) -> tuple[Layout, pd.DataFrame, Network]:
     """The buildings as they stand, with ``p_burn``. Nothing is logged: the results are of the town after the plan."""
@@ -49,6 +51,7 @@ def _totals(buildings: pd.DataFrame) -> PlanTotals:
     return {
         "expected_burnt_m2": (buildings["p_burn"] * buildings["at_risk_m2"]).sum(min_count=1),
         "expected_burnt_buildings": buildings["p_burn"].sum(min_count=1),
+        "expected_lost_buildings": buildings["p_lost"].sum(min_count=1),
         "n_clusters": len(sizes),
         "largest_cluster": sizes.max(initial=0),
     }
@@ -90,6 +93,23 @@ def _explain(run: Run, before: pd.DataFrame, after: pd.DataFrame, chosen: np.nda
         )
 
 
+def _question_large_ones(run: Run, buildings: pd.DataFrame, chosen: np.ndarray) -> None:
+    """A budget of buildings counts a factory like a hut, so the search prefers factories."""
+    floor_m2 = buildings["floor_area_m2"]
+    typical_m2, spent_m2 = floor_m2[buildings["cluster_id"].notna()].median(), floor_m2.to_numpy()[chosen]
+    if len(chosen) and spent_m2.mean() >= _VERY_LARGE * typical_m2:
+        run.log.caveat(
+            Text(
+                "The budget counts every building as one, and is spent on large ones: they average {mean_m2:about} m² "
+                "of floor, where a typical building that can burn has {typical_m2:about} m².",
+                mean_m2=spent_m2.mean(),
+                typical_m2=typical_m2,
+            ),
+            Text("A budget of floor area (--budget-m2) is nearer to the real cost."),
+            len(chosen),
+        )
+
+
 def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
     """The results of a run with the plan carried out, and the plan itself."""
     if scenario.buildings.source is None:
@@ -107,29 +127,38 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
     worth, appraisal = plan_worth(run, standing, plan.firebreaks.rank)
     chosen = np.flatnonzero(plan.firebreaks.rank >= 0)
 
-    stock = replace(stock, frame=stock.frame.assign(p_burn_before=before["p_burn"]))
+    stock = replace(
+        stock, frame=joined(stock.frame, before[["p_burn", "expected_burnt_share"]].add_suffix("_before"))
+    )
     layout = lay_out(run, stock.with_classes(chosen, FIRE_RESISTIVE), scenario.fire.class_range)
     found = assess(run, exposure, layout, intensities)
     after = found.layers["buildings"].values
 
     was, now = _totals(before), _totals(after)
     saved_m2 = was["expected_burnt_m2"] - now["expected_burnt_m2"]
+    unavoidable_m2 = own_losses_m2(network).sum()
+    avoidable_m2 = max(was["expected_burnt_m2"] - unavoidable_m2, 0)
     layers = plan_layers(run, stock, before, after, plan.firebreaks, was["expected_burnt_m2"], worth)
     summary: MitigationSummary = {
         "budget": budget.amount,
         "budget_unit": budget.unit,
         "n_buildings": len(chosen),
-        "floor_area_m2": network.area_m2[chosen].sum(),
+        "floor_area_m2": before["floor_area_m2"].to_numpy()[chosen].sum(),
         "n_firebreaks": len(plan.firebreaks.saved_m2),
         "before": was,
         "after": now,
         "saved_m2": saved_m2,
         "saved_share": saved_m2 / was["expected_burnt_m2"] if was["expected_burnt_m2"] else None,
-        "unavoidable_m2": own_losses_m2(network).sum(),
+        "unavoidable_m2": unavoidable_m2,
+        "avoidable_m2": avoidable_m2,
+        "saved_share_of_avoidable": min(saved_m2 / avoidable_m2, 1) if len(chosen) and avoidable_m2 else None,
+        "saved_buildings": was["expected_lost_buildings"] - now["expected_lost_buildings"],
         "greedy_burnt_m2": plan.greedy_loss_m2,
         "first_firebreaks": first_firebreaks(run, layers[1]),
     }
     _explain(run, before, after, chosen, spread=network.rate[network.neighbours].any())
+    if budget.unit == "buildings":
+        _question_large_ones(run, before, chosen)
     return finish(
         run, found | Findings.of({"mitigation": summary, **appraisal}, *layers), intensities.hazards
     )

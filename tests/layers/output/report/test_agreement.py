@@ -35,7 +35,13 @@ def test_each_ranking_adds_up_to_the_buildings(written, caption, sheet):
     buildings, summary, report, book = written
     truth = {
         "Buildings": len(buildings),
-        "Expected burnt buildings": buildings["p_burn"].sum(),
+        **(
+            {"Expected burnt buildings": buildings["p_burn"].sum()}
+            if sheet == "Clusters"
+            else {
+                "Expected buildings lost to fire": buildings["p_burn"][buildings["cluster_id"].notna()].sum()
+            }
+        ),
         _BURNT_M2: (buildings["p_burn"] * buildings["burnt_share"] * buildings["floor_area_m2"]).sum(),
     }
     assert summary["fire"]["expected_burnt_m2"] == pytest.approx(truth[_BURNT_M2])
@@ -51,8 +57,10 @@ def test_the_first_page_gives_the_totals(written):
     buildings, summary, report, _ = written
     first = said(section(report, "answer"))
     for pattern, total in {
-        r"About ([\d,.]+) of 2,420 buildings": buildings["p_burn"].sum(),
-        r"([\d,.]+) of them to collapse": buildings["p_collapse"].sum(),
+        r"About ([\d,.]+) of 2,420 buildings": buildings["p_burn"][buildings["cluster_id"].notna()].sum(),
+        r"([\d,.]+) more fires": buildings["p_burn"][buildings["cluster_id"].isna()].sum(),
+        r"central estimate: ([\d,.]+)": buildings["p_complete"].sum(),
+        r"From ([\d,.]+) to [\d,.]+ buildings are": summary["damage"]["low"]["expected_complete"],
         r"About ([\d,.]+) roofs": buildings["p_roof_ash"].sum(),
         r"([\d,.]+) of \d+ under snow": summary["facilities"]["failures"]["snow"]["expected"],
         r"([\d,.]+) billion KRW from fire": summary["costs"]["loss_fire"] / 1e9,

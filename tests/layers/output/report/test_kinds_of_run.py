@@ -79,7 +79,7 @@ _RUNS = {
     "still ground": (lambda _: {"buildings": houses(), "pga": "0g"}, "expects no fire", _FIRE - {"areas"}),
     "no clusters": (
         lambda _: {"buildings": houses("fire_resistive"), "pga": "0.4g"},
-        "All of the loss is in fire-resistive buildings",
+        "No building is expected to be lost to fire",
         _FIRE,
     ),
     "one building": (
@@ -96,6 +96,7 @@ _RUNS = {
         lambda _: {
             "buildings": random_town(1).assign(floors=[150] + [1] * 299, fire_class="fire_resistive"),
             "pga": "0.4g",
+            "fire": {"compartments": False},
         },
         "One building (b0) makes up",
         _FIRE,

@@ -22,7 +22,7 @@ from cinderfall_layers.output.report.drawing.charts import Axis
 from cinderfall_layers.output.report.page import write_report
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.tables import all_tables
-from tests.layers.output.report.reading import page, parse, printed_table, said, section, value
+from tests.layers.output.report.reading import page, parse, said, section, sheet_table, value, workbook
 from tests.support import awkward_shapes, row_of_houses
 
 
@@ -62,8 +62,8 @@ def test_numbers_on_the_map_are_the_rows_of_the_table_with_north_up(town):
     dots = np.array(
         [[float(c.get("cx")), float(c.get("cy"))] for c in drawn.findall(".//circle[@class='place']")]
     )
-    rows = printed_table(report, "The worst clusters")[:10]
-    lon, lat = ([value(row[axis]) for row in rows] for axis in ("Longitude", "Latitude"))
+    rows = sheet_table(workbook(town[1]), "Clusters")[:10]
+    lon, lat = ([row[axis] for row in rows] for axis in ("Longitude", "Latitude"))
     assert np.corrcoef(dots[:, 0], lon)[0, 1] > 0.999 and np.corrcoef(dots[:, 1], lat)[0, 1] < -0.999
     places = shapely.points([[float(badge.get("x")), float(badge.get("y"))] for badge in badges])
     assert np.sort(shapely.distance(places[:, None], places))[:, 1].min() >= 18
@@ -107,6 +107,7 @@ def test_millions_of_buildings_are_drawn_without_their_geometry_in_a_small_file(
         if name.startswith("p_") or column.dtype == "category"
     ]
     kept += ["building_id", "cluster_id", "floor_area_m2", "ignition_rate", "retrofit_gain_m2", "ash_kpa"]
+    kept += ["address", "building_name", "model_floors", "expected_burnt_share", "at_risk_m2"]
     values = buildings.values[kept].take(rng.integers(len(buildings.values), size=n)).reset_index(drop=True)
     for axis in "xy":  # noise, which compresses worst
         values[axis] = buildings.values[axis].mean() + rng.uniform(-5_000, 5_000, n)
@@ -130,7 +131,7 @@ def test_every_layer_can_be_plotted_and_saved(town, tmp_path):
     assert said(parse((tmp_path / "rank.svg").read_text("utf-8")).find("title")) == "Rank"
     close = parse(result.plot(around=(126.0021, 36.0171), width_m=300).svg)
     assert said(close.find(".//g[@class='scale']")) == "0 50 m"
-    assert "buildings (2,420)" in repr(result) and "expected to burn" in repr(result)
+    assert "buildings (2,420)" in repr(result) and "lost to fire" in repr(result)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.output.report.answer import hazard_range
+from cinderfall_layers.output.report.answer.scope import hazard_range
 from cinderfall_layers.output.report.drawing.charts import Axis, Line, line_chart, percent_tick
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF
 from cinderfall_layers.output.report.labels import FIELDS

@@ -33,7 +33,10 @@ _MOST_STREAMED = 2_000_000
 _MOST_BORDERS, _MOST_NAMES = 800, 60
 _BUILDING_M = 12.0
 _CLOSE_UP_MARGIN_M = 60.0
+_BEFORE = "expected_burnt_share_before"
 _TITLES = {
+    "expected_burnt_share": Text("Share of each building expected to burn"),
+    _BEFORE: Text("Share of each building expected to burn, before the plan"),
     "p_burn": Text("Chance of burning"),
     "p_burn_before": Text("Chance of burning before the plan"),
     "p_burn_sim": Text("Chance of burning in wind"),
@@ -47,9 +50,10 @@ _TITLES = {
     "arrival_min": Text("When the fire arrives"),
 }
 _BACKDROP, _PLAN = "#d9d9d9", "#08519c"
+_PLANNED = (_BEFORE, "p_burn_before")
 _DOTTED = ("facilities", "crossings", "firebreaks", "data_issues")
 _AREAS = ("grid", "districts")
-_BURNING = ("p_burn", "p_burn_6h", "expected_burnt_m2")
+_BURNING = ("expected_burnt_share", "expected_burnt_buildings", "p_burn", "p_burn_6h", "expected_burnt_m2")
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,7 @@ class Map:
     @property
     def svg(self) -> str:
         """The map as an SVG document that needs no other file."""
-        return with_font(self.markup)
+        return with_font(self.markup[: self.markup.rindex("</svg>")] + Markup("</svg>\n"))
 
     def save(self, path: str | Path) -> None:
         """Write ``svg`` to a file. Raises ``ValueError`` unless the name ends in .svg."""
@@ -170,7 +174,7 @@ class Atlas:
             return study.worst(name, str(theme.column)), study.words("worst districts, 1 the worst")
         if name == "crossings" and numbered is not False:
             return study.layers[name].values[:NUMBERED], study.words("worst crossings, 1 the worst")
-        planned = name in ("plan", "firebreaks") or theme.column == "p_burn_before"
+        planned = name in ("plan", "firebreaks") or theme.column in _PLANNED
         if numbered is None:
             numbered = planned or (name not in _AREAS and theme.column in _BURNING)
         rows = study.layers["firebreaks"].values if planned else study.worst_clusters
@@ -202,7 +206,7 @@ class Atlas:
         if name not in ("buildings", *_AREAS) and "buildings" in study.layers:
             inks.insert(0, self._plain("buildings", _BACKDROP, "backdrop", canvas))
         marked, marks = self._numbered(name, theme, numbered)
-        if name == "buildings" and theme.column == "p_burn_before" and len(marked):
+        if name == "buildings" and theme.column in _PLANNED and len(marked):
             inks.append(self._plain("plan", _PLAN, "bold", canvas))
             keys.append(("box", _PLAN, words("to fireproof")))
         if outlined:
@@ -234,6 +238,8 @@ class Atlas:
             legend_height=flow_height(places),
             north=words("N"),
         )
+        if width == FULL:  # on a phone its own lettering is too small to read
+            markup += render("legend.html", title=title, keys=keys)
         return Map(title, markup, main.image.pixel_m if main.image and name != "grid" else None)
 
 
@@ -245,7 +251,9 @@ def around(x: np.ndarray, y: np.ndarray) -> Box:
 
 def main_subject(study: Study) -> tuple[str, str | None]:
     """The layer and column of the one map that says most about a run."""
-    choices = [("buildings", column) for column in ("p_burn_before", "p_burn", "p_burn_sim", "p_roof_ash")]
+    choices = [
+        ("buildings", column) for column in (_BEFORE, "expected_burnt_share", "p_burn_sim", "p_roof_ash")
+    ]
     choices += [("facilities", f"p_fail_{hazard}") for hazard in study.failures]
     first = "buildings" if "buildings" in study.layers else "facilities"
     return next((choice for choice in choices if study.knows(*choice)), (first, None))
