@@ -11,6 +11,7 @@ _SPELT = {
     "medium_weak": "medium weak",
     "medium_strong": "medium strong",
     "open_spaces": "open spaces",
+    "fire_districts": "fire-prevention districts",
     "what_if": "what-if",
     "fire_law": "law table",
     "fire_structures": "structure table",

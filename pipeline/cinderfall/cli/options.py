@@ -30,6 +30,7 @@ _FLAGS = {
     "buildings": ("buildings.source", "FILE", "Building footprints."),
     "register": ("register.source", "FILE", "The register table (pyojebu) to join to the buildings."),
     "districts": ("districts.source", "FILE", "District polygons to total by."),
+    "fire_districts": ("fire_districts.source", "FILE", "Fire-prevention districts, with their dates."),
     "open_spaces": ("open_spaces.source", "FILE", "Parks, rivers and other open ground."),
     "what_if": ("what_if.source", "FILE", "Demolitions, new roads or class changes to apply."),
     "facilities": ("facilities.source", "FILE", "Greenhouses, sheds and tanks."),

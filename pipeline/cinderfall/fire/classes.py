@@ -82,18 +82,22 @@ def classify(
     unknown_class: str = "fire_protected",
     law: pd.DataFrame | None = None,
     structures: pd.DataFrame | None = None,
+    in_district: np.ndarray | None = None,
 ) -> pd.DataFrame:
     """``fire_class`` and ``fire_class_rule`` for each building (after Kang et al. 2023, section 4).
 
     Needs ``structure``, ``use``, ``roof``, ``floors``, ``floor_area_m2``, ``approval_date`` (YYYYMMDD)
     and ``fire_class``, which is kept where it is given. The rule is the structure row's name, followed
-    by the law row's where the law decided: ``masonry-required:1962-three-storeys``.
+    by the law row's where the law decided: ``masonry-required:1962-three-storeys``. ``in_district`` marks those
+    that a fire-prevention district requires to be fire-resistive.
     """
     law = default_table("law") if law is None else law
     structures = default_table("structures") if structures is None else structures
     floors, area = buildings["floors"].to_numpy(), buildings["floor_area_m2"].to_numpy()
     sizes = {"min_floors": floors, "min_floor_area_m2": area, "min_area_per_floor_m2": area / floors}
     required_by = _requiring_rule(buildings, sizes, law)
+    if in_district is not None:
+        required_by[in_district & (required_by < 0)] = len(law)
 
     classes = pd.Categorical(buildings["fire_class"], FIRE_CLASSES).codes.copy()
     rules, names = np.zeros(len(buildings), dtype=np.int32), ["given"]
@@ -106,7 +110,7 @@ def classify(
         if _choice(row, "required", ("", "yes")):
             match &= required_by >= 0
             rules[match] = len(names) + required_by[match]
-            names += [f"{row.rule}:{rule}" for rule in law["rule"]]
+            names += [f"{row.rule}:{rule}" for rule in (*law["rule"], "fire-district")]
         else:
             rules[match] = len(names)
             names.append(row.rule)

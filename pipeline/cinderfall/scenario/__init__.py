@@ -10,7 +10,7 @@ from cinderfall.scenario.annual import Annual, Measures, People
 from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
 from cinderfall.scenario.faults import what_is_allowed
-from cinderfall.scenario.fire import Damage, Fire
+from cinderfall.scenario.fire import Damage, Fire, FireDistricts
 from cinderfall.scenario.hazards import Earthquake, HazardInput, Pga
 from cinderfall.scenario.inputs import Buildings, Facilities, LayerInput, Register
 from cinderfall.scenario.loads import Ash, Curves, Snow, Wind
@@ -52,6 +52,7 @@ class Scenario(Section):
     districts: Districts = Field(default_factory=Districts)
     open_spaces: LayerInput = Field(default_factory=LayerInput)
     people: People = Field(default_factory=People)
+    fire_districts: FireDistricts = Field(default_factory=FireDistricts)
     what_if: WhatIf = Field(default_factory=WhatIf)
     pga: Pga = Field(default_factory=Pga)
     pgv: HazardInput = Field(default_factory=HazardInput)

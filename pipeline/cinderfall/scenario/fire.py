@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.inputs import LayerInput
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 
@@ -117,6 +118,13 @@ class Fire(Section):
                 Text("Keep one of them."),
             )
         return self
+
+
+class FireDistricts(LayerInput):
+    date_column: str | None = None
+    """The column with the date on which each fire-prevention district was designated, where it is not detected."""
+    designated: Annotated[str | None, BeforeValidator(lambda date: date and str(date))] = None
+    """The date of designation, such as `1976-03-27`, for the districts that have none of their own."""
 
 
 class Damage(Section):

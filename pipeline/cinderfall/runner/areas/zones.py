@@ -137,10 +137,11 @@ def _locate(features: pd.DataFrame, shapes: np.ndarray, order: np.ndarray) -> tu
     return zone, lost
 
 
-def zones_of(features: pd.DataFrame, shapes: np.ndarray) -> np.ndarray:
-    """The smallest of the shapes that each feature lies in, or −1."""
+def zones_of(features: pd.DataFrame, shapes: np.ndarray, order: np.ndarray | None = None) -> np.ndarray:
+    """The smallest of the shapes that each feature lies in, or the first in ``order``; −1 for none."""
     shapely.prepare(shapes)
-    return _locate(features, shapes, np.argsort(shapely.area(shapes), kind="stable"))[0]
+    order = np.argsort(shapely.area(shapes), kind="stable") if order is None else order
+    return _locate(features, shapes, order)[0]
 
 
 def district_zones(run: Run, source: VectorSource, exposure: Mapping[str, pd.DataFrame]) -> Zones:
@@ -201,5 +202,6 @@ def data_coverage(zones: np.ndarray, buildings: pd.DataFrame, margin_m: float) -
 def check_areas(scenario: Scenario) -> None:
     """Open the districts and open spaces, so that a bad file is refused before the long stages."""
     open_polygons(scenario.open_spaces, "open_spaces")
+    open_polygons(scenario.fire_districts, "fire_districts")
     if districts := open_polygons(scenario.districts, "districts"):
         name_column(districts, scenario.districts.name_column)

@@ -13,6 +13,7 @@ from cinderfall.fire.links import TOLERANCE_M, Links, TooManyPairsError
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.fire.clustering import link_buildings
+from cinderfall.runner.fire.districts import required_by_district
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding, Problem
@@ -77,7 +78,8 @@ def classify_buildings(run: Run, buildings: pd.DataFrame) -> pd.DataFrame:
     fire = run.scenario.fire
     law = _rule_table(run, "law", fire.law_table)
     structures = _rule_table(run, "structures", fire.structure_table)
-    buildings = joined(buildings, classify(buildings, fire.unknown_class, law, structures))
+    in_district = required_by_district(run, buildings)
+    buildings = joined(buildings, classify(buildings, fire.unknown_class, law, structures, in_district))
     buildings["limit_distance_m"] = _limits_m(run, buildings, buildings["fire_class"].array.codes)
     _question_tall_ones(run, buildings)
     if (buildings["fire_class_rule"] != "given").any() and fire.law_table is None:
