@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("links", "sampling", "form", "facilities", "spread", "mitigation", "tanks", "scale")
+NAMES = ("links", "sampling", "form", "facilities", "spread", "simulation", "mitigation", "tanks", "scale")
 
 if __name__ == "__main__":
     missed = []

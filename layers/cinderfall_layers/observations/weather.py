@@ -37,6 +37,8 @@ _USUAL_COLUMNS = (
     "적설(cm)",
     "일 최심적설(cm)",
 )
+_DIRECTIONS = ("풍향", "10분평균풍향", "1분평균풍향")
+_CALM_MS = 0.5
 _HIGHEST = {"m/s": 120.0, "mm": 12_000.0, "kPa": 100.0}
 _TIME_CELL = re.compile(r"(?:^|[,;|\t])[\s\"\ufeff]*일\s*시[\s\"]*(?:$|[,;|\t])", re.MULTILINE)
 
@@ -52,6 +54,8 @@ class StationRecord:
     values: pd.Series
     warnings: tuple[Text, ...]
     gust: bool = False
+    from_deg: pd.Series | None = None
+    """Where the wind came from at the same times, if that was asked for."""
 
 
 def is_station_file(source: object) -> bool:
@@ -92,7 +96,9 @@ def _column(table: pd.DataFrame, kind: str, measure: str | None, path: Path) -> 
     )
 
 
-def _one_station(table: pd.DataFrame, wanted: str | int | None, path: Path) -> tuple[pd.DataFrame, str]:
+def _one_station(
+    table: pd.DataFrame, wanted: str | int | None, setting: str, path: Path
+) -> tuple[pd.DataFrame, str]:
     ids = table.reindex(columns=[_NUMBER, _NAME]).astype("str").ffill().fillna("")
     ids[_NUMBER] = ids[_NUMBER].str.replace(r"\.0+$", "", regex=True)
     labels = (ids[_NAME] + " " + ids[_NUMBER]).str.strip()
@@ -106,7 +112,7 @@ def _one_station(table: pd.DataFrame, wanted: str | int | None, path: Path) -> t
         offered = ", ".join(labels.unique()[:30])
         raise InputError(
             cause,
-            Text("Set wind.station or snow.station to a number or name among: {offered}.", offered=offered),
+            Text("Set {setting} to a number or name among: {offered}.", setting=setting, offered=offered),
             path,
         )
     return table[rows], labels[rows].iloc[0] or path.stem
@@ -123,6 +129,24 @@ def _times(text: pd.Series, path: Path) -> pd.Series:
     return times
 
 
+def _directions(table: pd.DataFrame, speed_ms: pd.Series, gust: bool, path: Path) -> pd.Series:
+    """In degrees, as KMA writes even its 16 points; NaN where one is missing or faulty. A calm needs none."""
+    columns = {name_key(name).partition("(")[0]: name for name in table}
+    column = next((columns[quantity] for quantity in _DIRECTIONS if quantity in columns), None)
+    remedy = Text("Download hourly data with 풍속 and 풍향.")
+    if column is None or gust:
+        raise InputError(
+            Text("The station file has no mean wind speeds with their directions."), remedy, path
+        )
+    degrees = pd.Series(as_number(table[column]), table.index)
+    degrees = degrees.where(degrees.between(0, 360))
+    if not degrees.max() > 36 and (degrees.isna().all() or (degrees % 10 > 0).any()):
+        raise InputError(Text("{column} does not hold directions in degrees.", column=column), remedy, path)
+    if "풍향qc플래그" in columns:
+        degrees = degrees.mask(np.isin(as_number(table[columns["풍향qc플래그"]]), (1, 9)))
+    return degrees.mask(degrees.isna() & (speed_ms < _CALM_MS), 0)
+
+
 def read_station(
     path: str | Path,
     kind: str,
@@ -132,8 +156,12 @@ def read_station(
     station: str | int | None = None,
     first_day: datetime.date | str | None = None,
     last_day: datetime.date | str | None = None,
+    directions: bool = False,
 ) -> StationRecord:
-    """One station's ``wind`` speeds or ``snow`` depths. A blank speed is missing; a blank depth is no snow."""
+    """One station's ``wind`` speeds or ``snow`` depths. A blank speed is missing; a blank depth is no snow.
+
+    With ``directions``, as the simulation of fire needs them, a speed that has none is missing too.
+    """
     path = existing_file(path)
     warnings: list[Text] = []
     table = read_table(
@@ -147,7 +175,8 @@ def read_station(
     ]  # not a row of units
     if table.empty:
         raise InputError(Text("The station file has no rows."), Text("Download it again."), path)
-    table, label = _one_station(table, station, path)
+    setting = "simulation.wind_station" if directions else f"{kind}.station"
+    table, label = _one_station(table, station, setting, path)
     times = _times(table[_TIME], path)
     values = pd.Series(as_number(table[column], unit) * factor, table.index)
     if kind == "snow":
@@ -156,6 +185,10 @@ def read_station(
     for name in table:
         if name_key(name) == f"{quantity}qc플래그":  # 1 is an error, 9 missing
             rejected |= np.isin(as_number(table[name]), (1, 9)) & table[column].notna()
+    gust = measure == "gust" if measure else quantity in _GUSTS
+    if directions:
+        degrees = _directions(table, values, gust, path)
+        rejected |= degrees.isna()
 
     days = times.dt.normalize()
     wanted = days.between(pd.Timestamp(first_day or days.min()), pd.Timestamp(last_day or days.max()))
@@ -193,5 +226,5 @@ def read_station(
             )
         )
     series = values[kept].groupby(times[kept].to_numpy()).max()  # downloads that were joined overlap
-    gust = measure == "gust" if measure else quantity in _GUSTS
-    return StationRecord(path, label, column, standard, series, tuple(warnings), gust)
+    from_deg = degrees[kept].groupby(times[kept].to_numpy()).first() if directions else None
+    return StationRecord(path, label, column, standard, series, tuple(warnings), gust, from_deg)

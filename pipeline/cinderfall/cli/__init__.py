@@ -47,6 +47,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "fragility tank": tank.tank,
     "calibrate ignition": calibrate.ignition,
     "calibrate burn-ratio": calibrate.burn_ratio,
+    "calibrate spread": calibrate.spread,
 }
 _GROUPS = {
     "fragility": "List, tabulate, plot, derive and export curves.",

@@ -150,3 +150,64 @@ def burn_ratio(
             scenario, progress, hours=hours, min_buildings=min_buildings, level=level
         )
     _report(scenario, found, "calibrated-burn-ratio", level)
+
+
+@takes_scenario
+def spread(
+    scenario: "Scenario",
+    burnt: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN|FILE",
+            help="The column with 1 for burnt and 0 for unburnt (default: burnt), or a map layer of what burnt.",
+        ),
+    ] = None,
+    fires: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="In place of --buildings, a table of fires: file, wind_ms, wind_from_deg, hours.",
+        ),
+    ] = None,
+    no_fit: Annotated[bool, typer.Option("--no-fit", help="Only score the simulation as it is set.")] = False,
+) -> None:
+    """Score the simulation of fire in wind on real fires, and refit it to them."""
+    from cinderfall.cli.progress import progress_bar
+    from cinderfall.studies.calibrate.calibration import Calibration
+    from cinderfall.studies.calibrate.observed import read_fire, read_fires
+    from cinderfall.studies.calibrate.spread import calibrate_spread, write_maps
+    from cinderfall_layers.files.atomic import check_replaceable
+
+    check_replaceable(scenario.out, ())
+    with progress_bar() as progress:
+        past = (
+            read_fires(scenario, fires, burnt, progress) if fires else [read_fire(scenario, burnt, progress)]
+        )
+        found = calibrate_spread(scenario, past, fit=not no_fit)
+    maps = write_maps(found, scenario.out, terminal.words.lang)
+    header = [
+        Text("Fire", sense="one"),
+        Text("Method"),
+        Text("AUC"),
+        Text("Brier score"),
+        Text("Predicted / burnt"),
+    ]
+    rows = [
+        [row.fire, row.method, *(f"{value:.3f}" for value in vars(row.score).values())]
+        for row in found.scores
+    ]
+    terminal.table(header, rows, (2, 3, 4))
+    terminal.say(
+        Text("An AUC of 0.5 is a guess and 1 is perfect. A lower Brier score is better, and 0 is perfect.")
+    )
+    terminal.say(
+        Text(
+            "Hits and misses of the simulation as set: {files}",
+            files=", ".join(map(str, maps)),
+        )
+    )
+    warnings = list(dict.fromkeys(text for fire in past for text in fire.run.log.all_warnings()))
+    if no_fit:
+        terminal.warn(warnings)
+    else:
+        _report(scenario, Calibration({}, found.evidence, warnings, found.settings), "calibrated-spread", 0)

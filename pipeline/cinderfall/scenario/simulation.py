@@ -55,13 +55,13 @@ class Simulation(Section):
     """A KMA station file with hourly wind speeds and directions, to use in place of `fire.wind_ms`."""
     wind_station: Code | None = None
     """The number or name of the station, where that file holds several."""
-    gap_growth: float = Field(0.099, gt=0, le=1)
+    gap_growth: float = Field(0.1, gt=0, le=1)
     """How much farther flames reach for each m/s of wind: 0.1 is about 10 %."""
-    brands: float = Field(0.63, ge=0, le=100)
+    brands: float = Field(0.64, ge=0, le=100)
     """Firebrands that could ignite timber, from 100 m² of burning timber building at 10 m/s. 0 switches them off."""
-    brand_flight_s: float = Field(28.0, gt=0, le=1000)
+    brand_flight_s: float = Field(18.0, gt=0, le=1000)
     """How many seconds the median firebrand drifts with the wind."""
-    median_hours: float = Field(8.5, gt=0, le=1e6)
+    median_hours: float = Field(8.9, gt=0, le=1e6)
     """Half of all fires have stopped spreading by then, because they are fought or the weather changes."""
 
     @property

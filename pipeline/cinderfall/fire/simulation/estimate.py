@@ -193,6 +193,12 @@ class _Runs:
                 yield min(self.count / needed, 1)
 
 
+def work_shares(winds: Winds) -> np.ndarray:
+    """A strong wind gets more of the runs than its share of the time, because it does more of the harm."""
+    parts = np.array([share * np.exp(_LOSS_GROWTH * wind.speed_ms) for share, wind in winds])
+    return parts / parts.sum()
+
+
 def simulate(
     trial: Trial,
     winds: Winds,
@@ -202,8 +208,7 @@ def simulate(
     by_way: bool = False,
 ) -> Estimate:
     """After an earthquake, p = 1 − exp(−Σ rate_i · P(a fire in i reaches it)), and a building's own rate is exact."""
-    parts = np.array([share * np.exp(_LOSS_GROWTH * wind.speed_ms) for share, wind in winds])
-    parts /= parts.sum()
+    parts = work_shares(winds)
     mixed, random = _nothing(len(trial.ground)), np.random.default_rng(seed)
     for k, (share, wind) in enumerate(winds):
         runs = _Runs(trial, trial.ground.field(wind, trial.coefficients), by_way)

@@ -18,7 +18,7 @@ from cinderfall.runner.fire.layout import Layout
 from cinderfall.runner.fire.spread import town_of
 from cinderfall.scenario import Scenario
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.observations.wind_hours import read_wind_hours
+from cinderfall_layers.observations.weather import read_station
 
 _STEPS = 50
 
@@ -68,9 +68,9 @@ def climate_of(run: Run) -> Climate:
     if given.wind_file is None:
         wind = Wind(fire.wind_ms, fire.wind_from_deg)
         return Climate([(1.0, wind)], wind)
-    record, from_deg = read_wind_hours(given.wind_file, given.wind_station)
+    record = read_station(given.wind_file, "wind", station=given.wind_station, directions=True)
     run.log.read("wind", [record.path], record.warnings)
-    speed = record.values.to_numpy()
+    speed, from_deg = record.values.to_numpy(), np.asarray(record.from_deg)
     run.log.assume(
         Text(
             "The simulated wind is that of one of {n:count} hours at station {station}, each as likely as another, "

@@ -12,8 +12,8 @@ _UNITS_AND_NAMES = "mm kg kPa ha ID QGIS Hazus Cinderfall GeoTIFF CVF SHA cinder
 
 
 def english(text):
-    """Words in Latin letters, other than units, names, codes, files and settings."""
-    text = re.sub(r"\S*[a-z][._][a-z]\S*|[A-Za-z-]+ ?[(-]\d{4}|[0-9a-f]{64}", " ", text)
+    """Words in Latin letters, other than units, names, codes, files, flags and settings."""
+    text = re.sub(r"--[a-z]+|\S*[a-z][._][a-z]\S*|[A-Za-z-]+ ?[(-]\d{4}|[0-9a-f]{64}", " ", text)
     return set(re.findall(r"[A-Za-z]{2,}", text)) - {*_UNITS_AND_NAMES.split(), "URML", "URMM"}
 
 
