@@ -9,6 +9,10 @@ from pydantic.fields import FieldInfo
 from cinderfall import Scenario
 from cinderfall.columns import all_definitions
 from cinderfall.scenario.base import Section
+from cinderfall.scenario.hazards import HazardInput
+from cinderfall.scenario.inputs import LayerInput
+from cinderfall.scenario.loads import WeatherInput
+from cinderfall_layers.hazards.units import UNITS
 from cinderfall_layers.language.text import Text
 
 _MADE = "<!-- Made by make_reference.py from the code. Change the code, then run it. -->\n"
@@ -34,6 +38,11 @@ the columns of a hazard that was not run are absent. Buildings, facilities and d
 columns; one whose name is taken (also `fid`, `geom`, or a difference of case alone) gets `_input` added.
 Every input row is in its layer, or in `data_issues` with the reason.
 """
+_SHARED = {
+    LayerInput: "Keys of a map layer",
+    HazardInput: "Keys of a hazard",
+    WeatherInput: "Keys of a station file",
+}
 _BOUNDS = {"gt": "over", "ge": "from", "lt": "under", "le": "up to"}
 
 
@@ -65,15 +74,36 @@ def _setting(name: str, field: FieldInfo) -> list[str]:
     return [f"`{name}`", shown, ", ".join(_choices(field.annotation)) or " ".join(bounds), field.description]
 
 
+def _is_section(field: FieldInfo) -> bool:
+    return isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+
+
+def _keys(section: type[Section], title: str, notes: list[str]) -> str:
+    """A heading, and the keys that do not come from one of the shared tables."""
+    bases = [base for base, own in _SHARED.items() if issubclass(section, base) and own != title]
+    inherited = {(key, field.description) for base in bases for key, field in base.model_fields.items()}
+    rows = [
+        _setting(key, field)
+        for key, field in section.model_fields.items()
+        if not _is_section(field) and (key, field.description) not in inherited
+    ]
+    table = _table(["key", "default", "allowed", "meaning"], rows) if rows else ""
+    return "".join(f"\n{part.rstrip()}\n" for part in (f"## {title}", " ".join(notes), table) if part)
+
+
 def _sections(section: type[Section], name: str) -> str:
-    rows, inner = [], ""
+    shared = [title for base, title in _SHARED.items() if issubclass(section, base)]
+    links = " and ".join(f"the [{title.lower()}](#{title.lower().replace(' ', '-')})" for title in shared)
+    notes = [f"This section takes {links}."] if shared else []
+    if name in UNITS:
+        notes.append(f"Its `unit` is one of {', '.join(f'`{unit}`' for unit in UNITS[name])}.")
+    page = _keys(section, f"`[{name}]`" if name else "Top level", notes)
+    if not name:
+        page += "".join(_keys(base, title, []) for base, title in _SHARED.items())
     for key, field in section.model_fields.items():
-        if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
-            inner += _sections(field.annotation, f"{name}.{key}".strip("."))
-        else:
-            rows.append(_setting(key, field))
-    title = f"`[{name}]`" if name else "Top level"
-    return f"\n## {title}\n\n{_table(['key', 'default', 'allowed', 'meaning'], rows)}{inner}"
+        if _is_section(field):
+            page += _sections(field.annotation, f"{name}.{key}".strip("."))
+    return page
 
 
 def pages() -> dict[str, str]:

@@ -17,6 +17,22 @@ def test_the_settings_and_columns_pages_are_current():
         assert (ROOT / "docs" / name).read_text("utf-8") == text, "run python docs/make_reference.py"
 
 
+def test_the_settings_page_has_shared_keys_once_and_each_hazards_own_units():
+    page = (ROOT / "docs/settings.md").read_text("utf-8")
+    assert page.count("| `interpolation` |") == page.count("| `first_day` |") == 1
+    assert {name.rpartition(".")[2] for name in cinderfall.Scenario.setting_names()} <= set(
+        re.findall(r"\w+", page)
+    )
+    assert [part.split()[0] for part in page.split("\n## ") if "%g" in part] == ["`[pga]`"]
+
+
+def headings(page):
+    titles = re.findall(
+        r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL), re.MULTILINE
+    )
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
 def test_every_column_of_a_run_is_on_the_columns_page_or_is_the_users():
     result, page = cinderfall.run(SAMPLE / "scenario.toml"), (ROOT / "docs/columns.md").read_text("utf-8")
     for layer in ("clusters", "grid", "data_issues", "run_info"):
@@ -30,6 +46,10 @@ def test_links_lead_somewhere_and_named_settings_exist(page):
     text = page.read_text("utf-8")
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    anchors = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", text)
+    assert [
+        (file, name) for file, name in anchors if name not in headings(page.parent / (file or page.name))
+    ] == []
     known = set(cinderfall.Scenario.setting_names())
     assert set(re.findall(r'--set "?(\w+(?:\.\w+)?)[.=]', text)) - {"KEY"} <= known
 

@@ -20,7 +20,7 @@ class HazardInput(Section):
     source: FileOrNumber = None
     """A file, a number with its unit, or a Korean design value: `kds:2400` for PGA, `mafra` for snow and wind."""
     unit: str | None = None
-    """The unit of the source's values, such as `%g` or `ln(g)`. It overrules the file's, with a warning."""
+    """The unit of the source's values. It overrules the file's, with a warning."""
     crs: str | int | None = None
     """The coordinate system, where the file has none or a wrong one: an EPSG code, or a UTM zone such as `52N`."""
     band: int | None = Field(None, ge=1)
