@@ -5,6 +5,7 @@ from decimal import Decimal
 
 _LEAST_AMOUNT = 0.01
 _LEAST_PERCENT = 0.01
+_LEAST_RATE = 1e-6
 _MONEY_STEPS = {
     "en": ((1e12, " trillion"), (1e9, " billion"), (1e6, " million")),
     "ko": ((1e12, "조"), (1e8, "억"), (1e4, "만")),
@@ -32,6 +33,16 @@ def amount(value: float, digits: int = 3) -> str:
         return "0"
     value = significant(value, digits) if abs(value) >= 1 else round(value, 2)
     return f"{value:,.{min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 2)}f}"
+
+
+def rate(value: float) -> str:
+    """A small average, such as a number a year, to two figures."""
+    return f"<{_LEAST_RATE:f}" if 0 < abs(value) < _LEAST_RATE else figure(value, 2)
+
+
+def ratio(value: float) -> str:
+    """A benefit-cost ratio. One that is just under 1 is not rounded up to it."""
+    return "0.99" if 0.99 < value < 1 else rate(value) if value < 0.1 else amount(value)
 
 
 def percent(fraction: float) -> str:

@@ -17,6 +17,8 @@ _FORMATS: dict[str, Callable[[float], str]] = {
     "about": lambda value: rounding.amount(value, 2).removesuffix(".0"),
     "amount": rounding.amount,
     "figure": rounding.figure,
+    "rate": rounding.rate,
+    "ratio": rounding.ratio,
     "readable": rounding.readable,
     "share": rounding.percent,
     "chance": rounding.chance,

@@ -321,9 +321,14 @@ class AnnualLevel(TypedDict):
 
 
 class AnnualHazard(TypedDict):
-    """Totals are named as the columns are, without ``_per_year``. ``by_trapezoid`` follows OpenQuake's rule."""
+    """Totals are named as the columns are, without ``_per_year``. ``by_trapezoid`` follows OpenQuake's rule.
+
+    ``typical_period`` is the level that the report quotes, and at which the summary's ``people`` are harmed.
+    """
 
     source: str
+    typical_period: float
+    destroyed_range: NotRequired[list[float]]
     per_year: Mapping[str, Amount]
     tail_share: Mapping[str, Amount]
     by_trapezoid: Mapping[str, Amount]

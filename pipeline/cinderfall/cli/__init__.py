@@ -12,6 +12,7 @@ import typer
 
 from cinderfall import __version__
 from cinderfall.cli import (
+    annual,
     calibrate,
     compare,
     fragility,
@@ -33,6 +34,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, Callable[..., None]] = {
     "demo": run.demo,
     "run": run.run,
+    "annual": annual.annual,
     "init": init.init,
     "inspect": inspect.inspect,
     "mitigate": mitigate.mitigate,

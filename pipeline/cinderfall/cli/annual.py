@@ -30,9 +30,11 @@ def annual(
     in a folder whose name ends in -annual.
     """
     from cinderfall.studies.annual.study import compute_annual
-    from cinderfall.studies.mitigate.budget import with_budget
+    from cinderfall.studies.mitigate.budget import check_budget, with_budget
 
     scenario = with_budget(scenario, budget, None)
+    if budget is not None:
+        check_budget(scenario)
     if context.params["out"] is None:
         scenario = scenario.model_copy(update={"out": beside(scenario.out, "annual")})
     compute_and_write(compute_annual, scenario, workers, scheduler, scratch, verbose)

@@ -19,17 +19,20 @@ _FIREBREAK_COLUMNS = {
     "n_buildings": Text("Buildings", sense="count"),
     "floor_area_m2": Text("Floor m²"),
     "saved_m2": Text("Saves m²"),
+    "cost": Text("Cost"),
+    "benefit_cost_ratio": Text("B/C"),
 }
 
 
 def _print_plan(bundle: "Bundle[Summary]", folder: Path) -> None:
     from cinderfall.cli.summary import print_ranking
+    from cinderfall_layers.output.report.answer.measures import of_a_plan
     from cinderfall_layers.output.report.answer.plan import plan
     from cinderfall_layers.output.report.rankings import rankings
     from cinderfall_layers.output.report.study import Study
 
     study, say = Study(bundle, terminal.words.lang), terminal.say
-    for found in plan(study):
+    for found in (*plan(study), *of_a_plan(study)):
         say(verbatim(found.sentence), "bold")
         for detail in found.details:
             say(verbatim(detail))

@@ -7,7 +7,9 @@ from cinderfall.cli.terminal import terminal
 from cinderfall_layers.language.text import Text, verbatim
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.legends.themes import layer_title
+from cinderfall_layers.output.report.annual import annual_tables
 from cinderfall_layers.output.report.answer import statements
+from cinderfall_layers.output.report.measures import measure_tables
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Line, Table, cell_text
@@ -20,13 +22,19 @@ _CLUSTER_COLUMNS = {
     "p_burn": Text("Burn chance"),
     "expected_burnt_m2": Text("Expected m²"),
 }
+_ANNUAL_COLUMNS = {"outcome": Text("What is lost"), "rate": Text("Per year"), "loss": Text("Loss per year")}
+_MEASURE_COLUMNS = {
+    "measure": Text("Countermeasure"),
+    "cost": Text("Cost"),
+    "benefit_cost_ratio": Text("B/C"),
+}
 
 
-def print_ranking(study: Study, table: Table, heads: Mapping[str, Text]) -> None:
+def print_ranking(study: Study, table: Table, heads: Mapping[str, Text], most: int = _ROWS_SHOWN) -> None:
     """The first rows of a table of places: their number and place, then these columns under short headings."""
     number, *others = table.fields
     fields = [number, *(field for field in others if field.key in (*PLACE, *heads))]
-    lines = [Line(row) for row in table.rows[:_ROWS_SHOWN]]
+    lines = [Line(row) for row in table.rows[:most]]
     fields = [field for field in fields if any(cell_text(study.words, field, line) for line in lines)]
     print()
     terminal.say(verbatim(table.title))
@@ -38,6 +46,13 @@ def print_ranking(study: Study, table: Table, heads: Mapping[str, Text]) -> None
     print()
 
 
+def _print_annual(study: Study) -> None:
+    if table := dict(annual_tables(study)).get("annual"):
+        print_ranking(study, table, _ANNUAL_COLUMNS, len(table.rows))
+    if table := dict(measure_tables(study)).get("measures"):
+        print_ranking(study, table, _MEASURE_COLUMNS)
+
+
 def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
     study, say = Study(bundle, terminal.words.lang), terminal.say
     if title := bundle.summary["title"]:
@@ -46,7 +61,9 @@ def print_summary(bundle: Bundle[Summary], folder: Path) -> None:
         say(verbatim(f"{found.topic}: {found.sentence}"), None if number else "bold")
     for caveat in bundle.caveats:
         say(Text("Check: {caveat}", caveat=caveat), "yellow")
-    if len(study.worst_clusters):
+    if study.annual:
+        _print_annual(study)
+    elif len(study.worst_clusters):
         print_ranking(study, rankings(study, "clusters")["clusters"], _CLUSTER_COLUMNS)
     for name, rows in study.rows.items():
         layer, read, left_out = layer_title(name), rows["input_rows"], rows["left_out"]

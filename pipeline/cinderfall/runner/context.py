@@ -1,7 +1,7 @@
 """What every stage of one run is given: the settings, the coordinate systems, the workers and the log."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from pyproj import CRS
@@ -30,10 +30,14 @@ class Run:
     executor: Executor
     progress: Progress
     log: Log
+    reported: bool = True
+    """False for work on the side, whose stages need not draw curves for the report."""
+    memo: dict[Any, Any] = field(default_factory=dict)
+    """Costly results that hold for every hazard, such as each tank's curves, for a study that repeats the stages."""
 
     def aside(self) -> "Run":
         """The same run with a log that nobody reads, for work whose results are not the user's own."""
-        return replace(self, log=Log())
+        return replace(self, log=Log(), reported=False)
 
     def map(self, stage: Text, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> list[T]:
         """``work(*job)`` for each job, here or on workers. ``work`` must be a module-level function."""

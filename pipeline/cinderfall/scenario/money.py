@@ -64,6 +64,9 @@ def read_money(value: object) -> Money | None:
     )
     if len(marks) > 1 or not (marks or korean or found[3]):
         return None
+    steps = [_LARGE[step] for step in found[2] if step in _LARGE]
+    if steps != sorted(set(steps), reverse=True):
+        return None
     money = Money(_counted(found[2]) * _WORDS.get(found[3], 1))
     money.currency = marks.pop() if marks else "KRW" if korean else None
     return money

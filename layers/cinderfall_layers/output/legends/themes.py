@@ -39,24 +39,36 @@ HAZARD = ("#f1f5f9", "#e3ebf3", "#d3dfec", "#c2d2e4", "#b0c4db", "#9db5d1")
 FALL, RISE = ("#d1e5f0", "#92c5de", "#4393c3", "#2166ac"), ("#fddbc7", "#f4a582", "#d6604d", "#b2182b")
 _DISTINCT = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#f0e442", "#000000")
 
+
+def _within_years(*names: str) -> str:
+    return " ".join(f"p_{name}_{years}y" for name in names for years in (30, 50))
+
+
 _AREA_MAPS = (
+    "loss_per_year destroyed_per_year burnt_down_per_year roof_ash_per_year fail_ash_per_year fail_snow_per_year "
+    "fail_wind_per_year fail_quake_per_year displaced_per_year "
     "expected_lost_buildings expected_burnt_buildings expected_burnt_m2 expected_burnt_sim "
     "expected_roof_collapses expected_failures_ash expected_failures_snow "
     "expected_failures_wind expected_failures_quake expected_complete expected_collapse burnt_per_ha_6h fire_rank "
-    "noncombustible_ratio timber_coverage loss_fire"
+    "noncombustible_ratio timber_coverage loss_fire expected_displaced residents"
 )
 # The columns that get a map, the default first. A layer that is not listed gets one for each risk measure.
 _MAPS = {
-    "buildings": "expected_burnt_share expected_burnt_share_before p_burn p_burn_before p_burn_sim p_roof_ash "
-    "p_burn_6h retrofit_gain_m2 p_collapse p_extensive fire_class roof_class",
-    "clusters": "expected_burnt_buildings expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
-    "facilities": "p_fail_ash p_fail_snow p_fail_wind p_fail_quake",
+    "buildings": _within_years("destroyed", "burn", "collapse", "roof_ash")
+    + " loss_per_year displaced_per_year "
+    "expected_burnt_share expected_burnt_share_before p_burn p_burn_before p_burn_sim p_roof_ash "
+    "p_burn_6h retrofit_gain_m2 p_collapse p_extensive expected_displaced fire_class roof_class",
+    "clusters": f"burnt_down_per_year {_within_years('burn')} "
+    "expected_burnt_buildings expected_burnt_m2 p_burn expected_burnt_6h n_buildings burn_ratio",
+    "facilities": _within_years("fail_ash", "fail_snow", "fail_wind", "fail_quake") + " loss_per_year "
+    "p_fail_ash p_fail_snow p_fail_wind p_fail_quake",
     "grid": _AREA_MAPS,
     "districts": _AREA_MAPS,
     "arrival": "arrival_min",
     "crossings": "burnt_beyond",
     "plan": "firebreak_id",
-    "firebreaks": "saved_m2",
+    "firebreaks": "saved_m2 benefit_cost_ratio",
+    "measures": "benefit_cost_ratio buildings_saved measure",
     "data_issues": "",
 }
 # The first word that occurs in a column's name gives its ramp.
@@ -73,12 +85,14 @@ _RAMPS = {
     "loss": FIRE,
     "p_": DAMAGE,
     "expected": DAMAGE,
+    "per_year": DAMAGE,
 }
 # Indices that have thresholds of their own, and for which 0 is an ordinary value.
 _FIXED = {
     "noncombustible_ratio": ((0.3, 0.4, 0.5, 0.6, 0.7), FIRE[::-1]),
     "timber_coverage": ((0.1, 0.2, 0.3, 0.4), FIRE),
     "burn_ratio": ((0.05, 0.1, 0.2, 0.4, 0.6), FIRE),
+    "benefit_cost_ratio": ((0.01, 0.1, 0.5, 1, 2), GAIN),
     "cvf": ((0.0, 0.2, 0.4, 0.6, 0.8), FIRE[::-1]),
 }
 _MINUTES = (5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880)
@@ -94,6 +108,12 @@ _CATEGORIES: dict[str, dict[str | int, tuple[Text, str]]] = {
         "medium_weak": (Text("medium weak"), LOAD[3]),
         "medium_strong": (Text("medium strong"), LOAD[2]),
         "strong": (Text("strong"), LOAD[0]),
+    },
+    "measure": {
+        "fireproofing": (Text("Fireproofing"), _DISTINCT[0]),
+        "breaker": (Text("Seismic breakers"), _DISTINCT[1]),
+        "retrofit": (Text("Seismic retrofit"), _DISTINCT[3]),
+        "greenhouse": (Text("Stronger greenhouses"), _DISTINCT[2]),
     },
     "presence": {
         "both": (Text("in both runs"), "#c6dbef"),
@@ -127,6 +147,7 @@ _TITLES = {
     "crossings": Text("Street crossings"),
     "plan": Text("Fireproofing plan"),
     "firebreaks": Text("Firebreaks"),
+    "measures": Text("Measures, ranked"),
     "data_issues": Text("Data issues"),
     "run_info": Text("Run record"),
     "totals": Text("Totals"),

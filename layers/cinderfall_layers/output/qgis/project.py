@@ -37,6 +37,7 @@ PROJECT_FILES = ("risk.qgz", *_HAZARD_FILES.values())
 
 _TOP_TO_BOTTOM = (
     "data_issues",
+    "measures",
     "plan",
     "firebreaks",
     "facilities",
@@ -47,7 +48,7 @@ _TOP_TO_BOTTOM = (
     "clusters",
     "buildings",
 )
-_HIDDEN = ("data_issues", "plan", "crossings", "arrival", "clusters", "grid", "districts")
+_HIDDEN = ("data_issues", "measures", "plan", "crossings", "arrival", "clusters", "grid", "districts")
 # Over a wider view than this a house is smaller than a pixel, so the grid stands in until the user zooms in.
 _WIDE_M, _BUILDINGS_WITHIN_SCALE = 6_000, 15_000
 _STEPS_MIN, _MOST_FRAMES = (1, 2, 5, 10, 15, 30, 60), 80

@@ -4,6 +4,9 @@ from cinderfall_layers.language.text import Text
 
 SECTIONS = {
     "plan": Text("The fireproofing plan"),
+    "annual": Text("Risk per year"),
+    "measures": Text("What the measures are worth"),
+    "people": Text("People"),
     "clusters": Text("Where fire would spread"),
     "wind": Text("Fire in wind"),
     "arrival": Text("One fire, hour by hour"),
@@ -40,6 +43,14 @@ TITLES = {
 SHEETS = {
     "answer": Text("Summary"),
     "plan": Text("Plan"),
+    "annual": Text("Per year", sense="sheet"),
+    "levels_quake": Text("Periods, earthquakes"),
+    "levels_ash": Text("Periods, ash"),
+    "levels_snow": Text("Periods, snow"),
+    "levels_wind": Text("Periods, wind"),
+    "measure_totals": Text("Benefit and cost"),
+    "measures": Text("Measures, ranked"),
+    "people": Text("People"),
     "clusters": Text("Clusters"),
     "firebreaks": Text("Firebreaks"),
     "plan_buildings": Text("Buildings to fireproof"),
@@ -169,6 +180,20 @@ HAZARDS = {
     "snow": Text("Snow"),
     "wind": Text("Wind"),
     "quake": Text("Shaking", sense="hazard"),
+}
+HAZARD_UNITS = {"pga": "g", "pgv": "cm/s", "ash": "mm", "snow": "mm", "wind": "m/s"}
+EVENTS = {
+    "quake": (Text("Earthquakes"), Text("earthquakes")),
+    "ash": (HAZARDS["ash"], Text("ash fall")),
+    "snow": (HAZARDS["snow"], Text("snow")),
+    "wind": (HAZARDS["wind"], Text("wind")),
+}
+"""As a heading, and within a sentence."""
+MEASURES = {
+    "fireproofing": Text("Fireproofing"),
+    "breaker": Text("Seismic breakers"),
+    "retrofit": Text("Seismic retrofit"),
+    "greenhouse": Text("Stronger greenhouses"),
 }
 UNDER = {
     "ash": Text("under ash"),

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 
 from cinderfall_layers.output.legends.themes import layer_title
+from cinderfall_layers.output.report.annual import annual_tables, cover_table
 from cinderfall_layers.output.report.answer import cautions, statements
 from cinderfall_layers.output.report.answer.scope import scope
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
+from cinderfall_layers.output.report.measures import measure_tables
 from cinderfall_layers.output.report.places import place_and_date
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.sections import Outline, pixel_note
@@ -19,7 +22,7 @@ from cinderfall_layers.output.report.table import Table, cell_text
 from cinderfall_layers.output.report.wind import wind_chart
 
 _NOTEBOOK_ROWS = 5
-_WIND_HEIGHT = 280
+_WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 280, 250, 160
 
 
 def _table(study: Study, table: Table, most: int | None = None) -> Markup:
@@ -45,7 +48,8 @@ def _opening(study: Study) -> dict[str, Any]:
 
 def _cover_height(study: Study) -> int:
     """The map takes what the words leave of the first page."""
-    return min(600, 660 - 38 * len(statements(study)) - _WIND_HEIGHT * ("simulation" in study.summary))
+    figures = _WIND_HEIGHT * ("simulation" in study.summary) + _TABLE_HEIGHT * bool(study.annual)
+    return int(np.clip(660 - 38 * len(statements(study)) - figures, _LEAST_HEIGHT, 600))
 
 
 def _wind_figures(study: Study, atlas: Atlas) -> list[Markup]:
@@ -58,7 +62,7 @@ def _wind_figures(study: Study, atlas: Atlas) -> list[Markup]:
 
 def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
     atlas = Atlas(study)
-    plan = study.layers["plan"].values if study.knows("plan", "x") else None
+    plan = study.layers["plan"].values if study.knows("firebreaks", "x") else None
     view = None if plan is None else around(plan["x"].to_numpy(), plan["y"].to_numpy())
     cover = atlas.draw(*main_subject(study), view=view, tallest=_cover_height(study))
     page = render(
@@ -67,6 +71,7 @@ def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
         cover=cover,
         cover_note=pixel_note(study, [cover]),
         wind=_wind_figures(study, atlas),
+        cover_table=cover_table(study),
         cautions=cautions(study),
         sections=Outline(study, tables, atlas).sections(),
         table=lambda table: _table(study, table),
@@ -77,10 +82,15 @@ def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
 
 def notebook_html(study: Study) -> str:
     """The answer, the head of the first ranking, the warnings and the layers."""
-    ranked = rankings(study)
+    ranked = rankings(study) | dict((*annual_tables(study), *measure_tables(study)))
     burning = ["clusters"] * (len(study.worst_clusters) > 0)
     first = next(
-        (ranked[name] for name in ("firebreaks", *burning, "districts", "grid") if name in ranked), None
+        (
+            ranked[name]
+            for name in ("firebreaks", "measures", "annual", *burning, "districts", "grid")
+            if name in ranked
+        ),
+        None,
     )
     page = render(
         "notebook.html",

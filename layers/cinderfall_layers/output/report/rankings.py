@@ -16,15 +16,41 @@ MOST_LISTED = 200
 _MOST_PLANNED, _MOST_PLANNED_PRINTED = 100_000, 3_000
 _MOST_DISTRICTS = 5_000
 _MOST_FACILITIES_PRINTED = 5
-_KINDS: dict[str, Kind] = {"probability": "chance", "share": "share", "currency": "money"}
-_UNSTATED = ("", "probability", "share", "buildings", "fires", "facilities", "buildings/ha", "storeys")
-_SUMMED = ("n_", "expected_", "loss_", "floor_area_m2", "footprint_m2", "ignition_rate", "saved_m2")
+_KINDS: dict[str, Kind] = {"probability": "chance", "share": "share", "currency": "money", "ratio": "ratio"}
+_UNSTATED = (
+    "",
+    "probability",
+    "share",
+    "buildings",
+    "fires",
+    "facilities",
+    "buildings/ha",
+    "storeys",
+    "per year",
+    "people",
+    "households",
+    "ratio",
+)
+_SUMMED = (
+    "n_",
+    "expected_",
+    "loss_",
+    "floor_area_m2",
+    "footprint_m2",
+    "ignition_rate",
+    "saved_m2",
+    "residents",
+    "cost",
+)
+_SMALL = ("_per_year", "_saved")
 _CLUSTER_COLUMNS = ("n_buildings", "p_burn", "expected_burnt_buildings", "expected_burnt_m2")
 _MOST_AREA_COLUMNS = 7
 # In order of their claim to the width of a page.
 _AREA_COLUMNS = (
     "n_buildings expected_lost_buildings expected_burnt_m2 fire_rank expected_complete expected_roof_collapses "
-    "n_facilities expected_failures_ash expected_failures_snow expected_failures_wind expected_failures_quake"
+    "n_facilities expected_failures_ash expected_failures_snow expected_failures_wind expected_failures_quake "
+    "destroyed_per_year burnt_down_per_year loss_per_year roof_ash_per_year displaced_per_year fail_ash_per_year "
+    "fail_snow_per_year fail_wind_per_year fail_quake_per_year expected_displaced"
 )
 
 
@@ -32,9 +58,9 @@ def _field(study: Study, column: Column, values: pd.Series, printed: bool) -> Fi
     label, unit = column.label.say(study.words.lang), column.unit
     if unit == "currency":
         unit = study.currency
-    kind = _KINDS.get(column.unit, "amount")
+    kind = _KINDS.get(column.unit, "rate" if column.name.endswith(_SMALL) else "amount")
     if not pd.api.types.is_numeric_dtype(values):
-        kind = "code" if column.name == "building_id" else "text"
+        kind = "code" if column.name in ("building_id", "asset_id") else "text"
     elif pd.api.types.is_integer_dtype(values):
         kind = "count" if unit else "number"
     return Field(column.name, label if unit in _UNSTATED else f"{label} ({unit})", kind, printed)
@@ -61,7 +87,9 @@ def _records(study: Study, rows: pd.DataFrame, fields: list[Field]) -> list[dict
 
 def _sums(values: pd.DataFrame, fields: list[Field]) -> dict[str, float]:
     return {
-        f.key: values[f.key].sum(min_count=min(1, len(values))) for f in fields if f.key.startswith(_SUMMED)
+        f.key: values[f.key].sum(min_count=min(1, len(values)))
+        for f in fields
+        if f.key.startswith(_SUMMED) or f.key.endswith(_SMALL) or f.key == "benefit"
     }
 
 
@@ -95,7 +123,7 @@ def place_table(
 
 
 def _clusters(study: Study) -> Iterator[tuple[str, Table]]:
-    words, burning = study.words, len(study.worst_clusters) > 0
+    words, burning = study.words, len(study.worst_clusters) > 0 and not study.annual
     if (
         rows := study.worst("clusters", "expected_burnt_buildings" if burning else "n_buildings", MOST_LISTED)
     ).empty:
@@ -205,7 +233,7 @@ def _facilities(study: Study) -> Iterator[tuple[str, Table]]:
             yield f"facilities_{hazard}", replace(table, most_printed=_MOST_FACILITIES_PRINTED)
 
 
-def _identity(rows: pd.DataFrame) -> tuple[str, ...]:
+def identity(rows: pd.DataFrame) -> tuple[str, ...]:
     """A building's id is long, so it is printed only where an address is lacking."""
     return ("building_id",) * bool(rows["address"].isna().any())
 
@@ -217,7 +245,7 @@ def _collapses(study: Study) -> Iterator[tuple[str, Table]]:
     rivals = values[["p_collapse", "floor_area_m2"]][values["p_collapse"] >= worst["p_collapse"].min()]
     rows = values.loc[rivals.sort_values(list(rivals), ascending=False, kind="stable").index[:MOST_LISTED]]
     printed = (
-        *_identity(rows),
+        *identity(rows),
         "model_structure",
         "model_floors",
         "floor_area_m2",
@@ -240,9 +268,9 @@ def _collapses(study: Study) -> Iterator[tuple[str, Table]]:
     yield "collapses", replace(table, note=" ".join(notes))
 
 
-def _plan_buildings(study: Study) -> Table:
+def plan_buildings(study: Study) -> Table:
     values = study.layers["plan"].values
-    printed = ("firebreak_id", *_identity(values), "model_structure", "model_floors", "floor_area_m2")
+    printed = ("firebreak_id", *identity(values), "model_structure", "model_floors", "floor_area_m2")
     fields = layer_fields(study, "plan", printed, None)
     title = study.words("Every building to fireproof, firebreak by firebreak")
     table = place_table(study, title, values[:_MOST_PLANNED], fields, ranked=False)
@@ -253,13 +281,14 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
     words = study.words
     if study.knows("firebreaks", "saved_m2"):
         values = study.layers["firebreaks"].values
-        printed = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2", "remaining_burnt_m2")
+        printed: tuple[str, ...] = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2")
+        printed += ("cost", "benefit_cost_ratio") if "cost" in values else ("remaining_burnt_m2",)
         fields = layer_fields(study, "firebreaks", printed, None)
         table = place_table(
             study, words("Firebreaks, in order of priority"), values[:MOST_LISTED], fields, ranked=False
         )
         yield "firebreaks", replace(table, n_rows=len(values), sums=_sums(values, fields))
-        yield "plan_buildings", _plan_buildings(study)
+        yield "plan_buildings", plan_buildings(study)
     elif best := study.fire.get("best_retrofits"):
         gains = study.layers["buildings"].values["retrofit_gain_m2"]
         # Only the rows that can be among the best are sorted: the layer may have millions.
@@ -269,7 +298,7 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
         fields = layer_fields(
             study,
             "buildings",
-            (*_identity(rows), "fire_class", "floor_area_m2", "retrofit_gain_m2"),
+            (*identity(rows), "fire_class", "floor_area_m2", "retrofit_gain_m2"),
             ("building_id",),
         )
         yield (

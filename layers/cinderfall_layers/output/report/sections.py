@@ -7,6 +7,7 @@ from typing import Any, Literal
 import shapely
 
 from cinderfall_layers.language.text import Text, sentences
+from cinderfall_layers.output.report.annual import loss_charts
 from cinderfall_layers.output.report.answer.damage import damage_basis
 from cinderfall_layers.output.report.drawing import graphs
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map, around, main_subject
@@ -55,6 +56,11 @@ class Outline:
     def sections(self) -> list[Section]:
         parts = {
             "plan": self._plan(),
+            "annual": self._annual(),
+            "measures": self._tables(
+                "measure_totals", "measures", *["plan_buildings"] * bool(self.study.annual)
+            ),
+            "people": self._tables("people"),
             "clusters": self._clusters(),
             "wind": self._wind(),
             "arrival": self._arrival(),
@@ -117,6 +123,20 @@ class Outline:
         yield Block("figures", list(graphs.budget_charts(self.study)))
         yield from self._tables("plan_buildings")
 
+    def _annual(self) -> Blocks:
+        if not self.study.annual.get("hazards"):
+            return
+        yield self._text(
+            Text(
+                "A rate per year weighs what each strength of a hazard would do by how often it comes. A return period "
+                "of 500 years means that this strength is reached once in 500 years on average, and it could be in any year."
+            )
+        )
+        yield from self._tables("annual")
+        if charts := list(loss_charts(self.study)):
+            yield Block("figures", charts)
+        yield from self._tables(*(f"levels_{event}" for event in self.study.annual["hazards"]))
+
     def _clusters(self) -> Blocks:
         study = self.study
         if "fire" not in study.summary:
@@ -137,7 +157,7 @@ class Outline:
                 "to another."
             )
         )
-        if not study.fire:
+        if not (study.fire or study.knows("buildings", "burn_per_year")):
             yield self._text(Text("No ground shaking was given, so the chance of fire was not estimated."))
         yield from self._tables("clusters")
         if len(study.worst_clusters):
@@ -234,13 +254,15 @@ class Outline:
                 )
             )
         yield from self._tables("damage")
-        yield from self._maps(("buildings", "p_collapse"), ("buildings", "p_roof_ash"))
+        yield from self._maps(
+            *(("buildings", f"p_{name}{self.study.span}") for name in ("collapse", "roof_ash"))
+        )
         yield from self._tables("collapses")
 
     def _facilities(self) -> Blocks:
-        hazards = list(self.study.failures)
+        hazards = list(self.study.failures or self.study.annual.get("hazards", ()))
         yield from self._tables("failures")
-        yield from self._maps(*(("facilities", f"p_fail_{hazard}") for hazard in hazards))
+        yield from self._maps(*(("facilities", f"p_fail_{hazard}{self.study.span}") for hazard in hazards))
         yield from self._tables(*(f"facilities_{hazard}" for hazard in hazards))
 
     def _estimates(self) -> Blocks:
@@ -312,12 +334,24 @@ class Outline:
         for name in ("warnings", "assumptions"):
             if table := self.tables.get(name):
                 yield Block("list", [row["remark"] for row in table.rows], table.title)
+        annual = bool(self.study.annual)
         left_out = [
-            Text("Casualties, contents, lifelines and loss of business."),
+            Text("People harmed by ash, snow or wind, or out of doors.")
+            if "displaced" in self.study.summary.get("people", {})
+            else Text(
+                "People. For an earthquake, give a population with --people, or the register's households."
+            ),
+            Text("Contents, lifelines and loss of business."),
             *[Text("Firefighting once a fire has taken hold, and flying embers.")]
-            * (bool(self.study.fire) and "simulation" not in self.study.summary),
-            Text("How likely the hazard is. The results say what follows if it happens."),
-            Text("Hazards acting together. Each is assessed on its own, so their losses do not add up."),
+            * (
+                (bool(self.study.fire) or self.study.knows("buildings", "burn_per_year"))
+                and "simulation" not in self.study.summary
+            ),
+            *[Text("How likely the hazard is. The command “cinderfall annual” gives the risk per year.")]
+            * (not annual),
+            Text("Hazards acting together, and changes in the buildings or the climate over the years.")
+            if annual
+            else Text("Hazards acting together. Each is assessed on its own, so their losses do not add up."),
         ]
         yield Block("list", list(map(self.words, left_out)), self.words("Not included"))
         yield from self._tables("classes", "rows", "issues")

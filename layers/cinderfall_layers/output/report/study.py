@@ -11,7 +11,15 @@ import shapely
 
 from cinderfall_layers.language.words import Words
 from cinderfall_layers.output.layer import Bundle, Column
-from cinderfall_layers.output.summary import Amount, Failures, FireSummary, HazardRange, Rows, Summary
+from cinderfall_layers.output.summary import (
+    Amount,
+    AnnualSummary,
+    Failures,
+    FireSummary,
+    HazardRange,
+    Rows,
+    Summary,
+)
 from cinderfall_layers.vector.crs import WGS84, transform_shapes, transform_xy
 
 NUMBERED = 10
@@ -37,6 +45,16 @@ class Study:
         """The summary's fire section if burning was assessed, else nothing."""
         fire = self.summary.get("fire", {})
         return fire if "expected_burnt_m2" in fire else {}
+
+    @property
+    def annual(self) -> AnnualSummary:
+        """The summary's section on risk per year, or nothing."""
+        return self.summary.get("annual") or cast(AnnualSummary, {})
+
+    @property
+    def span(self) -> str:
+        """What ends the name of a column of chances: ``_30y`` in a study of risk per year, and else nothing."""
+        return f"_{self.annual['years']}y" if self.annual else ""
 
     @property
     def failures(self) -> Mapping[str, Failures]:
@@ -66,7 +84,8 @@ class Study:
 
     @property
     def currency(self) -> str:
-        return self.words.term(self.summary.get("costs", {}).get("currency", ""))
+        priced = (self.summary.get("costs"), self.summary.get("annual"), self.summary.get("measures"))
+        return self.words.term(next((part["currency"] for part in priced if part), ""))
 
     @cached_property
     def run_info(self) -> dict[str, str]:
@@ -91,7 +110,7 @@ class Study:
 
     @cached_property
     def worst_clusters(self) -> pd.DataFrame:
-        return self.worst("clusters", "expected_burnt_buildings")
+        return self.worst("clusters", "burnt_down_per_year" if self.annual else "expected_burnt_buildings")
 
     def shapes(self, name: str, rows: np.ndarray) -> np.ndarray:
         """The geometry of a few rows, by position, in ground metres."""

@@ -9,7 +9,19 @@ import pandas as pd
 from cinderfall_layers.language.words import Words
 
 Kind = Literal[
-    "text", "place", "code", "number", "count", "amount", "figure", "chance", "share", "money", "degrees"
+    "text",
+    "place",
+    "code",
+    "number",
+    "count",
+    "amount",
+    "figure",
+    "chance",
+    "share",
+    "money",
+    "degrees",
+    "rate",
+    "ratio",
 ]
 """``code`` is text to be copied as it is; ``number`` is a rank or an id; ``amount`` is an estimate."""
 

@@ -4,16 +4,19 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from cinderfall_layers.output.report.answer.scope import HAZARD_UNITS
+from cinderfall_layers.output.report.annual import annual_tables
 from cinderfall_layers.output.report.labels import (
     CAUSES,
     DAMAGE_CLASSES,
     FIELDS,
+    HAZARD_UNITS,
     HAZARDS,
     MODELS,
     ROWS,
     TITLES,
 )
+from cinderfall_layers.output.report.measures import measure_tables
+from cinderfall_layers.output.report.people import people_tables
 from cinderfall_layers.output.report.rankings import rankings
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
@@ -321,4 +324,5 @@ def all_tables(study: Study) -> dict[str, Table]:
         for make in (_plan, _fire, wind_tables, _uncertainty, _damage, _stock, _inputs, _record)
         for table in make(study)
     )
-    return {name: table for name, table in made if table.rows} | rankings(study)
+    per_year = dict((*annual_tables(study), *people_tables(study), *measure_tables(study)))
+    return {name: table for name, table in made if table.rows} | rankings(study) | per_year

@@ -25,7 +25,7 @@ def roofs_under_ash(run: Run, buildings: pd.DataFrame, load_kpa: np.ndarray) -> 
             rows = np.flatnonzero(classes == name)
             p_fail[rows], use = use_curve(run, own["roof_ash", name], load_kpa[rows])
             uses.append(use)
-        elif count:
+        elif count and run.reported:
             uses.append(CurveUse(drawn_curve(curve("roof_ash", name, scenario=run.scenario), count)))
     roofs["p_roof_ash"] = p_fail
     mark_assumed(roofs, "roof", buildings["roof"].isna())

@@ -66,6 +66,8 @@ def _commonest(
     run: Run, hazard: str, design: pd.DataFrame, used: pd.Series, storm: Any = None
 ) -> Iterator[CurveUse]:
     """For each of the commonest types, the curve of its middle member."""
+    if not run.reported:
+        return
     strength = "design_wind_ms" if hazard == "wind" else "resistance_kpa"
     codes = np.where(used, design["facility_type"].cat.codes, -1)
     counts = np.bincount(codes + 1)[1:]

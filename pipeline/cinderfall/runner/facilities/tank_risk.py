@@ -41,7 +41,8 @@ def _analysed_groups(run: Run, facilities: pd.DataFrame, tanks: pd.Series, study
     alike: dict[Tank, list[int]] = defaultdict(list)
     for row, tank in tanks.items():
         alike[tank].append(row)
-    found = study.curves(list(alike), run.executor, run.progress)
+    found = run.memo
+    found |= study.curves([tank for tank in alike if tank not in found], run.executor, run.progress)
     chosen, groups = run.scenario.tanks.record_class, []
     faults: dict[int, str] = {}
     model = _MODELS[study.synthetic]

@@ -11,7 +11,7 @@ from cinderfall.risk import people
 from cinderfall.runner.context import Run
 from cinderfall.runner.outcome import Outcome
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.output.summary import Casualties, Estimate, PeopleSummary
+from cinderfall_layers.output.summary import Amount, Casualties, Estimate, PeopleSummary
 
 
 @dataclass(frozen=True)
@@ -76,12 +76,22 @@ class Inhabitants:
         return Harm(*self.casualties.per_occupant(damage), *fire, homeless)
 
 
-def with_range(expected: float) -> Estimate:
-    return {
-        "expected": expected,
-        "low": expected / people.RANGE_FACTOR,
-        "high": expected * people.RANGE_FACTOR,
+def _with_range(expected: Amount, most: float) -> Estimate:
+    central = np.nan if expected is None else expected
+    high = np.minimum(central * people.RANGE_FACTOR, most)
+    return {"expected": central, "low": central / people.RANGE_FACTOR, "high": high}
+
+
+def in_ranges(
+    housed: PeopleSummary, displaced: Amount, by_time: Mapping[str, tuple[Amount, Amount]]
+) -> PeopleSummary:
+    """The summary with these totals: the displaced, and the injured and the dead at each time of day."""
+    most = housed["residents"]
+    casualties: dict[str, Casualties] = {
+        time: {"injured": _with_range(injured, most), "deaths": _with_range(deaths, most)}
+        for time, (injured, deaths) in by_time.items()
     }
+    return {**housed, "displaced": _with_range(displaced, most), "by_time": casualties}
 
 
 def harm_people(
@@ -98,13 +108,12 @@ def harm_people(
         }
     )
 
-    def total(values: np.ndarray) -> Estimate:
-        return with_range(pd.Series(values).sum(min_count=1))
+    def total(values: np.ndarray) -> float:
+        return pd.Series(values).sum(min_count=1)
 
-    by_time: dict[str, Casualties] = {
-        name: {"injured": total(harm.injured(indoors)), "deaths": total(harm.deaths(indoors))}
-        for name, indoors in who.indoors.items()
+    by_time = {
+        name: (total(harm.injured(held)), total(harm.deaths(held))) for name, held in who.indoors.items()
     }
-    displaced = total(found["expected_displaced"].to_numpy())
-    displaced["high"] = np.minimum(displaced["high"] or 0, np.nansum(who.residents))
-    return Outcome(found, {**housed, "time": time, "displaced": displaced, "by_time": by_time})
+    return Outcome(
+        found, in_ranges({**housed, "time": time}, found["expected_displaced"].sum(min_count=1), by_time)
+    )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from cinderfall.exposure.attributes import as_modelled, joined
 from cinderfall.runner.layers import batch_layer, point_layer
 from cinderfall.runner.outcome import Findings
 from cinderfall.runner.pipeline import ignite
@@ -18,7 +19,6 @@ from cinderfall.studies.annual.survey import Survey
 from cinderfall.studies.mitigate.budget import Budget
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Layer
-from cinderfall_layers.registers.places import PLACE
 from cinderfall_layers.vector.slices import Batch
 
 _PLANNED_FOR_YEARS = 2400.0
@@ -67,7 +67,7 @@ def _plan_layer(town: Town, rank: np.ndarray) -> Layer:
     assert town.layout
     chosen = np.flatnonzero(rank >= 0)
     chosen, stock = chosen[np.argsort(rank[chosen], kind="stable")], town.layout.stock
-    rows = town.buildings[[*PLACE, "building_id", "floor_area_m2", "x", "y", "fire_class"]].take(chosen)
+    rows = joined(town.buildings, as_modelled(town.buildings)).take(chosen)
     plan = rows.rename(columns={"fire_class": "fire_class_before"}).reset_index(drop=True)
     plan = plan.assign(firebreak_id=rank[chosen].astype(np.int32) + 1, action="fireproof")
     return batch_layer(town.run, "plan", plan, Batch(pa.table({}), stock.wkb(chosen)), stock.geometry_type)

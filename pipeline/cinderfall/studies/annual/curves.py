@@ -15,8 +15,9 @@ from cinderfall.risk.rates import between, on_curves
 from cinderfall.runner.context import Run, quietly
 from cinderfall.runner.hazards.sampling import COLUMNS, Intensities, open_hazards, sample_hazards
 from cinderfall.runner.log import Log
-from cinderfall.scenario.hazards import Earthquake
-from cinderfall.studies.annual.sources import KDS_LEVELS, Levels, one_level
+from cinderfall.runner.unused import warn_unused
+from cinderfall.scenario.hazards import Earthquake, design_source
+from cinderfall.studies.annual.sources import Levels, one_level
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.hazards.site_curves import read_site_curves
@@ -28,7 +29,7 @@ Frames = Mapping[str, pd.DataFrame]
 _MOST_FALLING = 0.01
 _SITE_REACH_KM, _EARTH_KM = 15.0, 6371.0
 _FEW_SITES = 20
-_LONGEST_YEARS = 1e6
+_LONGEST_YEARS = 1e7
 _ROUND_PERIODS = (10, 50, 100, 200, 500, 1000, 2400, 4800, 10_000, 100_000)
 _RECORD_PERIODS = (2.0, 5.0, 10.0, 20.0, 30.0, 50.0, 100.0, 200.0, 500.0)
 _SAFE_YEARS = 30
@@ -121,9 +122,8 @@ def _from_table(run: Run, kind: str, levels: Levels, frames: Frames) -> HazardCu
         }
         return replace(high, columns=columns)
 
-    name = Text("the table annual.{kind}", kind=kind)
-    if levels is KDS_LEVELS:
-        name = Text("KDS 17 10 00:2024, {site}", site=run.scenario.pga.site_class)
+    by_design = all(design_source(settings["source"]) for settings in levels.values()) and kind == "pga"
+    name = f"KDS 17 10 00:2024, {run.scenario.pga.site_class}" if by_design else f"annual.{kind}"
     return HazardCurve(name, periods, periods, at)
 
 
@@ -195,6 +195,7 @@ def _from_sites(run: Run, kind: str, settings: dict[str, Any], frames: Frames) -
         return Hazard(name, "g" if kind == "pga" else "cm/s", sample)
 
     run.log.read(kind, [sites.path])
+    warn_unused(run, "pga", ["site_class"], Text("pga.source is not the design earthquake (kds)"))
     run.log.assume(
         Text(
             "Each building and facility takes the nearest site of {name}, if that is within {reach:g} km.",
@@ -291,7 +292,7 @@ def _from_record(run: Run, kind: str, settings: dict[str, Any], frames: Frames) 
             record.path.name, record.unit, lambda x, y, crs: np.full(len(x), factor * fit.level(period))
         )
 
-    name = Text("{file}, Gumbel fit", file=record.path.name)
+    name = record.path.name
     return HazardCurve(name, _RECORD_PERIODS, _RECORD_PERIODS, _computed(alone, kind, hazard, frames))
 
 

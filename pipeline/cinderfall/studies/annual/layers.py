@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from cinderfall.exposure.attributes import joined
+from cinderfall.exposure.attributes import as_modelled, joined
 from cinderfall.fire.clusters import cluster_sums
 from cinderfall.risk.rates import chance_within
 from cinderfall.runner.context import Run
@@ -62,7 +62,11 @@ def building_layers(
         {"fire": layout.summary(), "buildings": {**read, "assumed": assumed.summary}},
         streamed_layer(run, "clusters", clusters, layout.shapes.batches, "Polygon"),
         streamed_layer(
-            run, "buildings", joined(buildings, assumed.columns), stock.batches, stock.geometry_type
+            run,
+            "buildings",
+            joined(buildings, assumed.columns, as_modelled(buildings)),
+            stock.batches,
+            stock.geometry_type,
         ),
     )
 

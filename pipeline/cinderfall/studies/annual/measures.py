@@ -15,6 +15,7 @@ from cinderfall.runner.damage.classes import strengthened_classes
 from cinderfall.runner.damage.shaking import damage_chances
 from cinderfall.runner.fire.burn import burn_clusters
 from cinderfall.runner.pipeline import facility_failures
+from cinderfall.runner.places import group_places
 from cinderfall.scenario import Scenario
 from cinderfall.studies.annual.outcomes import Struck, Town
 from cinderfall_layers.errors import InputError
@@ -133,7 +134,8 @@ def firebreaks(town: Town, price_per_m2: float, rank: np.ndarray) -> Measure:
     assert town.layout
     cuts, chosen = Cuts.of(town.layout.links, rank), np.flatnonzero(rank >= 0)
     members = town.buildings.take(chosen).groupby(rank[chosen])
-    assets = members[[*PLACE, "x", "y"]].first().assign(n_buildings=members.size())
+    assets = members[["x", "y"]].first().assign(n_buildings=members.size())
+    assets[list(PLACE)] = group_places(town.buildings, rank, len(assets))
     assets = assets.assign(
         asset_id=(assets.index + 1).astype("str"), cost=price_per_m2 * members["floor_area_m2"].sum()
     )

@@ -22,7 +22,7 @@ from cinderfall.runner.people.harm import Inhabitants
 from cinderfall.runner.pipeline import facility_failures, ignite
 from cinderfall.runner.reading.facilities import Facilities
 from cinderfall.studies.annual.integration import Key, Moment
-from cinderfall_layers.output.summary import FireSummary
+from cinderfall_layers.output.summary import DamageSummary, FireSummary
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,7 @@ class Struck:
     buildings: pd.DataFrame
     facilities: pd.DataFrame
     burn: Outcome[FireSummary] | None = None
+    damage: DamageSummary | None = None
     curves: Sequence[CurveUse] = ()
 
 
@@ -73,9 +74,8 @@ def strike(town: Town, event: str, moment: Moment) -> Struck:
     if town.layout and is_shaken(hazard):
         damage, _, rate = ignite(run, town.buildings, hazard)
         burn = burn_clusters(run, town.layout, rate)
-        if moment.last:
-            damage_basis(run, town.buildings, hazard, damage.summary)
-        struck = replace(struck, buildings=joined(damage.columns, burn.columns), burn=burn)
+        basis = damage_basis(run, town.buildings, hazard, damage.summary) if moment.shown else damage.summary
+        struck = replace(struck, buildings=joined(damage.columns, burn.columns), burn=burn, damage=basis)
     elif "ash_kpa" in hazard:
         roofs = roofs_under_ash(run, town.buildings, hazard["ash_kpa"].to_numpy())
         struck = replace(struck, buildings=roofs.columns, curves=roofs.curves)

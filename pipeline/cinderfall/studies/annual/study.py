@@ -20,7 +20,6 @@ from cinderfall.studies.annual.measures import greenhouse_standard
 from cinderfall.studies.annual.outcomes import Town
 from cinderfall.studies.annual.sources import hazard_levels
 from cinderfall.studies.annual.survey import open_events, survey
-from cinderfall.studies.mitigate.budget import check_budget
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import Summary
 
@@ -29,7 +28,6 @@ def compute_annual(scenario: Scenario, executor: Executor, progress: Progress) -
     run, sources = open_run(scenario, executor, progress)
     levels = hazard_levels(run)
     greenhouse_standard(scenario)
-    check_budget(scenario)
     exposure = read_exposure(run, sources)
     events = open_events(run, levels, exposure.frames)
     town = Town(run, lay_out(run, exposure.stock) if exposure.stock else None, exposure.facilities)
@@ -37,6 +35,8 @@ def compute_annual(scenario: Scenario, executor: Executor, progress: Progress) -
     risk = survey(town, events, measures)
 
     found = Findings.of(exposure.summary | {"annual": risk.summary(run)} | summarise_curves(run, risk.curves))
+    if "people" in exposure.summary:
+        found |= Findings.of({"people": risk.people(exposure.summary["people"])})
     if town.layout:
         found |= building_layers(
             run, town.layout, risk.buildings, risk.per_year, exposure.summary["buildings"]

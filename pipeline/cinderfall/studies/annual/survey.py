@@ -2,22 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Final
 
 import numpy as np
 import pandas as pd
 
 from cinderfall.exposure.attributes import joined
-from cinderfall.risk.rates import add_known
+from cinderfall.risk.people import TIMES
+from cinderfall.risk.rates import add_known, trapezoid_weights
 from cinderfall.runner.context import Run
 from cinderfall.runner.outcome import CurveUse
+from cinderfall.runner.people.harm import in_ranges
 from cinderfall.studies.annual.curves import Frames, hazard_curve
 from cinderfall.studies.annual.integration import EVENTS, Event, Key, Rates, totals
 from cinderfall.studies.annual.layers import lasting
 from cinderfall.studies.annual.measures import Measure, Savings
 from cinderfall.studies.annual.outcomes import Town, outcomes, strike
 from cinderfall.studies.annual.sources import Levels
-from cinderfall_layers.language.text import Text, listed
-from cinderfall_layers.output.summary import AnnualHazard, AnnualSummary
+from cinderfall_layers.language.text import Text
+from cinderfall_layers.output.summary import AnnualHazard, AnnualSummary, DamageSummary, PeopleSummary
+
+_TYPICAL_YEARS = {"quake": 2400, "ash": 500, "snow": 50, "wind": 50}
+_ENDS: Final = ("low", "high")
 
 
 def open_events(run: Run, levels: Mapping[str, Levels], frames: Frames) -> dict[str, Event]:
@@ -49,10 +55,38 @@ class Survey:
             "hazards": self.hazards,
         }
 
+    def people(self, housed: PeopleSummary) -> PeopleSummary:
+        """With the harm that the earthquake of the typical return period does."""
+        if (quake := self.hazards.get("quake")) is None:
+            return housed
+        at = next(
+            level["expected"]
+            for level in quake["levels"]
+            if level["return_period"] == quake["typical_period"]
+        )
+        by_time = {time: (at[f"injured_{time}"], at[f"deaths_{time}"]) for time in TIMES}
+        return in_ranges(housed, at["displaced"], by_time)
+
 
 def _add(sums: dict, more: Mapping) -> None:
     for key, values in more.items():
         sums[key] = add_known(sums[key], values) if key in sums else values
+
+
+def _typical_period(event: str, rates: Rates) -> float:
+    periods = (level["return_period"] for level in rates.levels)
+    return min(periods, key=lambda period: abs(np.log(period / _TYPICAL_YEARS[event])))
+
+
+def _destroyed_range(found: AnnualHazard, damage: Sequence[DamageSummary]) -> list[float]:
+    """The rate, moved as far as a run's low and high estimates move the damage at the levels."""
+    periods = [level["return_period"] for level in found["levels"]]
+    weights = trapezoid_weights(periods)
+    weights[-1] += 1 / periods[-1]
+    central = weights @ np.array([level["expected_complete"] for level in damage]) or 1
+    ends = weights @ np.array([[level[end]["expected_complete"] for end in _ENDS] for level in damage])
+    destroyed, complete = (found["per_year"][name] or 0 for name in ("destroyed", "complete"))
+    return [destroyed + complete * (end / central - 1) for end in ends]
 
 
 def _explain(town: Town, found: Survey) -> None:
@@ -79,8 +113,11 @@ def survey(town: Town, events: Mapping[str, Event], measures: Sequence[Measure])
     found = Survey(saved={measure.name: {} for measure in measures})
     for name, event in events.items():
         rates, saved = Rates(), {measure.name: dict[str, np.ndarray]() for measure in measures}
+        damage: list[DamageSummary] = []
         for moment in event.moments(town.run):
             rates.add(moment, outcomes(town, name, struck := strike(town, name, moment)))
+            if moment.shown and struck.damage and "low" in struck.damage:
+                damage.append(struck.damage)
             for measure in measures if moment.weight else ():
                 for what, values in measure.savings(name, struck).items():
                     saved[measure.name][what] = saved[measure.name].get(what, 0) + moment.weight * values
@@ -98,12 +135,15 @@ def survey(town: Town, events: Mapping[str, Event], measures: Sequence[Measure])
             _add(found.saved[measure_name], savings)
         if rates.per_year:
             found.hazards[name] = {
-                "source": listed(curve.name for curve in event.curves.values()),
+                "source": ", ".join(curve.name for curve in event.curves.values()),
+                "typical_period": _typical_period(name, rates),
                 "per_year": totals(rates.per_year),
                 "tail_share": rates.tail_shares(),
                 "by_trapezoid": rates.by_trapezoid(),
                 "levels": rates.levels,
             }
+        if len(damage) == len(rates.levels):
+            found.hazards[name]["destroyed_range"] = _destroyed_range(found.hazards[name], damage)
     town.run.log.inputs[:] = dict.fromkeys(town.run.log.inputs)
     _explain(town, found)
     return found

@@ -8,7 +8,7 @@ import cinderfall
 from tests.layers.output.report.reading import page, said, section, workbook
 from tests.support import random_town
 
-_UNITS_AND_NAMES = "mm kg kPa ha ID QGIS Hazus Cinderfall GeoTIFF CVF SHA cinderfall mitigate"
+_UNITS_AND_NAMES = "mm kg kPa ha ID QGIS Hazus Cinderfall GeoTIFF CVF SHA cinderfall mitigate annual"
 
 
 def english(text):

@@ -3,23 +3,29 @@
 Each topic has a module, and a place in ``_TOPICS`` and perhaps in ``_CAUTIONS``.
 """
 
-from cinderfall_layers.output.report.answer import damage, fire, others, plan
+from cinderfall_layers.output.report.answer import annual, damage, fire, measures, others, people, plan
 from cinderfall_layers.output.report.answer.statement import Statement
 from cinderfall_layers.output.report.study import Study
 
 _TOPICS = (
     plan.plan,
+    measures.of_a_plan,
+    annual.risk,
     fire.fire,
     fire.wind,
     damage.shaking,
+    people.people,
     damage.ash,
     others.facilities,
     others.costs,
+    annual.money,
+    measures.measures,
     others.what_if,
 )
 _CAUTIONS = (
     fire.fire_cautions,
     damage.shaking_cautions,
+    annual.annual_cautions,
 )
 
 
@@ -38,7 +44,9 @@ def cautions(study: Study) -> list[str]:
     """What a reader of the first page alone must know."""
     words, summary = study.words, study.summary
     said = [
-        words(
+        words("These are screening estimates of long-run averages. Use them to compare places and measures.")
+        if study.annual
+        else words(
             "These are screening estimates for one scenario. Use them to choose where to look first, not to "
             "judge a single building or to forecast a loss."
         ),

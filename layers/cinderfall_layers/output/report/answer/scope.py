@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from cinderfall_layers.language.rounding import figure
 from cinderfall_layers.language.text import Text, all_of, listed
+from cinderfall_layers.output.report.answer.annual import annual_scope
+from cinderfall_layers.output.report.labels import HAZARD_UNITS
 from cinderfall_layers.output.report.study import Study
 
-HAZARD_UNITS = {"pga": "g", "pgv": "cm/s", "ash": "mm", "snow": "mm", "wind": "m/s"}
 EXPOSURE = ("buildings", "facilities")
 _HAZARD_SIZES: dict[str, Callable[[object], Text]] = {
     "pga": lambda size: Text("ground acceleration of {size}", size=size),
@@ -26,7 +27,7 @@ def hazard_range(study: Study, kind: str, layers: tuple[str, ...] = EXPOSURE) ->
 
 def scope(study: Study) -> str:
     """What was assessed, and under what."""
-    words, summary, hazards = study.words, study.summary, []
+    words, summary, hazards = study.words, study.summary, annual_scope(study)
     for kind in summary.get("hazards", {}):
         low, high = [figure(end, 2) for end in hazard_range(study, kind) or ()] or ["", ""]
         size = listed(

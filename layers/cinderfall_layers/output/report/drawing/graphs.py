@@ -36,7 +36,7 @@ def _met(study: Study, hazard: str) -> tuple[float, float] | None:
     """The range of intensity in this run, in the unit of the hazard's curves."""
     if hazard != "roof_ash":
         return hazard_range(study, "pga" if hazard == "quake" else hazard, ("facilities",))
-    load = study.layers["buildings"].values["ash_kpa"]
+    load = study.layers["buildings"].values.get("ash_kpa")
     return (load.min(), load.max()) if study.knows("buildings", "ash_kpa") else None
 
 

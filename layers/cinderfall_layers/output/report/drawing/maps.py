@@ -51,7 +51,7 @@ _TITLES = {
 }
 _BACKDROP, _PLAN = "#d9d9d9", "#08519c"
 _PLANNED = (_BEFORE, "p_burn_before")
-_DOTTED = ("facilities", "crossings", "firebreaks", "data_issues")
+_DOTTED = ("facilities", "measures", "crossings", "firebreaks", "data_issues")
 _AREAS = ("grid", "districts")
 _BURNING = ("expected_burnt_share", "expected_burnt_buildings", "p_burn", "p_burn_6h", "expected_burnt_m2")
 
@@ -174,7 +174,9 @@ class Atlas:
             return study.worst(name, str(theme.column)), study.words("worst districts, 1 the worst")
         if name == "crossings" and numbered is not False:
             return study.layers[name].values[:NUMBERED], study.words("worst crossings, 1 the worst")
-        planned = name in ("plan", "firebreaks") or theme.column in _PLANNED
+        planned = "firebreaks" in study.layers and (
+            name in ("plan", "firebreaks") or theme.column in _PLANNED
+        )
         if numbered is None:
             numbered = planned or (name not in _AREAS and theme.column in _BURNING)
         rows = study.layers["firebreaks"].values if planned else study.worst_clusters
@@ -255,5 +257,8 @@ def main_subject(study: Study) -> tuple[str, str | None]:
         ("buildings", column) for column in (_BEFORE, "expected_burnt_share", "p_burn_sim", "p_roof_ash")
     ]
     choices += [("facilities", f"p_fail_{hazard}") for hazard in study.failures]
+    if years := study.annual.get("years"):
+        choices = [("buildings", f"p_{name}_{years}y") for name in ("destroyed", "roof_ash")]
+        choices += [("facilities", f"p_fail_{event}_{years}y") for event in study.annual["hazards"]]
     first = "buildings" if "buildings" in study.layers else "facilities"
     return next((choice for choice in choices if study.knows(*choice)), (first, None))

@@ -1,0 +1,239 @@
+"""The answer on risk per year, and how far to trust it."""
+
+import math
+from collections.abc import Iterator
+
+from cinderfall_layers.language.rounding import figure
+from cinderfall_layers.language.text import Text, listed
+from cinderfall_layers.output.report.answer.statement import Statement
+from cinderfall_layers.output.report.labels import EVENTS, HAZARD_UNITS
+from cinderfall_layers.output.report.places import place_of
+from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.summary import AnnualHazard, AnnualLevel, HazardRange
+
+_WORTH_SAYING = 0.25
+_LEADING = ("loss", "destroyed", "roof_ash", "fail_quake", "fail_ash", "fail_snow", "fail_wind")
+
+
+def chance_within(study: Study, rate: float) -> float:
+    return -math.expm1(-study.annual["years"] * rate)
+
+
+def typical_level(found: AnnualHazard) -> AnnualLevel:
+    return next(level for level in found["levels"] if level["return_period"] == found["typical_period"])
+
+
+def leading_outcome(found: AnnualHazard) -> str | None:
+    return next((name for name in _LEADING if found["per_year"].get(name)), None)
+
+
+def _ranges(level: AnnualLevel, kind: str) -> list[HazardRange]:
+    entry = level["hazards"][kind]
+    return [part for part in (entry.get("buildings"), entry.get("facilities")) if part]
+
+
+def strength(level: AnnualLevel) -> Text:
+    """Such as 0.22 g, or 40–55 mm."""
+    sizes: list[object] = []
+    for kind in level["hazards"]:
+        if ends := [
+            end for part in _ranges(level, kind) for end in (part["min"], part["max"]) if end is not None
+        ]:
+            low, high = figure(min(ends), 2), figure(max(ends), 2)
+            size = low if low == high else Text("{low}–{high}", low=low, high=high)
+            sizes.append(listed([size, HAZARD_UNITS[kind]], " "))
+    return listed(sizes) if sizes else Text("unknown size")
+
+
+def annual_scope(study: Study) -> list[Text]:
+    return [
+        Text(
+            "{event} with return periods of {first:figure} to {last:figure} years{source}",
+            event=EVENTS[event][1],
+            first=found["levels"][0]["return_period"],
+            last=found["levels"][-1]["return_period"],
+            source="" if found["source"].startswith("annual.") else f" ({found['source']})",
+        )
+        for event, found in study.annual.get("hazards", {}).items()
+    ]
+
+
+def _if_it_comes(study: Study, level: AnnualLevel, outcome: Text) -> str:
+    return study.words(
+        "The {period:figure}-year level ({strength}) has a {chance:chance} chance of being reached within {years} "
+        "years. {outcome}",
+        period=level["return_period"],
+        strength=strength(level),
+        chance=chance_within(study, 1 / level["return_period"]),
+        years=study.annual["years"],
+        outcome=outcome,
+    )
+
+
+def _shaking(study: Study, found: AnnualHazard) -> Statement:
+    words, years, rates = study.words, study.annual["years"], found["per_year"]
+    if rates["destroyed"] is None:
+        return Statement(
+            words("Earthquakes"), words("Damage is unknown: the shaking map has no value at any building.")
+        )
+    sentence = words(
+        "In {years} years, earthquakes are expected to destroy or burn down about {lost:rate} of the {total:count} "
+        "buildings, or {rate:rate} a year.",
+        years=years,
+        lost=years * rates["destroyed"],
+        total=study.summary["buildings"]["analysed"],
+        rate=rates["destroyed"],
+    )
+    level = typical_level(found)
+    outcome = Text(
+        "It would destroy or burn down about {destroyed:about} buildings, and leave {extensive:about} extensively "
+        "damaged or worse.",
+        destroyed=level["expected"]["destroyed"],
+        extensive=level["expected"]["extensive"],
+    )
+    details = [
+        words("That averages many quiet years with a rare disaster."),
+        _if_it_comes(study, level, outcome),
+    ]
+    if "destroyed_range" in found:
+        low, high = (years * (end or 0) for end in found["destroyed_range"])
+        details.append(
+            words(
+                "The damage model's uncertainty puts the {years}-year figure between {low:rate} and {high:rate}.",
+                years=years,
+                low=low,
+                high=high,
+            )
+        )
+    return Statement(words("Earthquakes"), sentence, tuple(details))
+
+
+def _fire(study: Study, found: AnnualHazard) -> Iterator[Statement]:
+    words, years, rates = study.words, study.annual["years"], found["per_year"]
+    if not rates["any_fire"]:
+        return
+    sentence = words(
+        "The chance that an earthquake starts a fire here within {years} years is {chance:chance}. Fire is expected "
+        "to burn down {lost:rate} buildings in that time, if it is not fought.",
+        years=years,
+        chance=chance_within(study, rates["any_fire"]),
+        lost=years * (rates["burnt_down"] or 0),
+    )
+    details = [
+        words(
+            "The worst cluster is at {place}, with {n:count} {n:building|buildings} that would burn together.",
+            place=place_of(study, row),
+            n=row["n_buildings"],
+        )
+        for row in study.located(study.worst_clusters[:1]).to_dict("records")
+    ]
+    yield Statement(words("Fire"), sentence, tuple(details))
+
+
+def _failures(study: Study, event: str, found: AnnualHazard, name: str) -> Iterator[Statement]:
+    """Of roofs, or of facilities."""
+    if not (rate := found["per_year"].get(name)) and (rate is None or event == "quake"):
+        return
+    words, years, level = study.words, study.annual["years"], typical_level(found)
+    if name == "roof_ash":
+        sentence = words(
+            "In {years} years, about {lost:rate} roofs are expected to collapse under ash, or {rate:rate} a year.",
+            years=years,
+            lost=years * rate,
+            rate=rate,
+        )
+    else:
+        sentence = words(
+            "In {years} years, about {lost:rate} failures are expected among the {n:count} facilities that could be "
+            "assessed, or {rate:rate} a year.",
+            years=years,
+            lost=years * rate,
+            n=study.layers["facilities"].values[f"{name}_per_year"].count(),
+            rate=rate,
+        )
+    outcome = Text("About {n:about} would then be lost.", n=level["expected"][name])
+    topic = (
+        words("{event}, facilities", event=EVENTS[event][0]) if name != "roof_ash" else words("Ash, roofs")
+    )
+    yield Statement(topic, sentence, (_if_it_comes(study, level, outcome),))
+
+
+def risk(study: Study) -> Iterator[Statement]:
+    for event, found in study.annual.get("hazards", {}).items():
+        if "destroyed" in found["per_year"]:
+            yield _shaking(study, found)
+            yield from _fire(study, found)
+        yield from _failures(study, event, found, "roof_ash")
+        yield from _failures(study, event, found, f"fail_{event}")
+
+
+def money(study: Study) -> Iterator[Statement]:
+    if (loss := study.annual.get("per_year", {}).get("loss")) is None:
+        return
+    words, years = study.words, study.annual["years"]
+    losses = {
+        event: part
+        for event, found in study.annual["hazards"].items()
+        if (part := found["per_year"].get("loss"))
+    }
+    sentence = words(
+        "The average loss is {loss:money} {currency} a year, or {total:money} {currency} in {years} years.",
+        loss=loss,
+        total=loss * years,
+        currency=study.currency,
+        years=years,
+    )
+    shares = listed(
+        Text("{event} {share:share}", event=EVENTS[event][1], share=losses[event] / loss)
+        for event in sorted(losses, key=losses.__getitem__, reverse=True)
+    )
+    yield Statement(
+        words("Money"), sentence, (words("By hazard: {shares}.", shares=shares),) * (len(losses) > 1)
+    )
+
+
+def _of_design_values(study: Study) -> Iterator[str]:
+    if (quake := study.annual["hazards"].get("quake")) and quake["source"].startswith("KDS"):
+        yield study.words("The earthquakes are the national design values, not a study of the local hazard.")
+        if study.run_info.get("settings.pga.site_class") == "S1":
+            yield study.words("They are for rock: on soil the risk is several times higher.")
+
+
+def annual_cautions(study: Study) -> Iterator[str]:
+    if not study.annual:
+        return
+    words = study.words
+    yield from _of_design_values(study)
+    for event, found in study.annual["hazards"].items():
+        if (name := leading_outcome(found)) is None:
+            continue
+        first, last, label = found["levels"][0], found["levels"][-1], EVENTS[event][1]
+        if (share := found["tail_share"][name] or 0) >= _WORTH_SAYING or len(study.annual["hazards"]) == 1:
+            yield words(
+                "{share:share} of the risk from {event} rests on events rarer than {period:figure} years, which are "
+                "taken to be no worse than that level.",
+                share=share,
+                event=label,
+                period=last["return_period"],
+            )
+        if (first["expected"][name] or 0) / first["return_period"] >= _WORTH_SAYING * (
+            found["per_year"][name] or 0
+        ):
+            yield words(
+                "There is damage from {event} already at {period:figure} years, and more frequent events are not "
+                "counted, so that risk is understated.",
+                event=label,
+                period=first["return_period"],
+            )
+        unknown = (
+            part["n_no_hazard"]
+            for level in found["levels"]
+            for k in level["hazards"]
+            for part in _ranges(level, k)
+        )
+        if n := max(unknown, default=0):
+            yield words(
+                "For {event} there is no value at {n:count} {n:place|places}, so the true totals may be higher.",
+                event=label,
+                n=n,
+            )
