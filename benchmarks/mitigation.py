@@ -1,8 +1,7 @@
 """A plan for 1 % of Tokyo against simpler choices, each scored by a full rerun: ``python -m benchmarks.mitigation``.
 
-The city is taken twice: with one storey everywhere, and with storeys from the roof heights. In the
-second, most of the loss is that of a few huge buildings by their own ignitions, which no plan changes,
-so the part that spreads between buildings is reported as well.
+The city is taken twice: with one storey everywhere, and with storeys from the roof heights. No plan changes
+what fires take of the buildings in which they start, so the part that can be avoided is reported as well.
 """
 
 import sys
@@ -58,17 +57,6 @@ def compare(title: str, buildings: gpd.GeoDataFrame) -> tuple[float, float, floa
     return left_m2["mitigate"], left_m2["recomputed greedy"], left_m2["every building"]
 
 
-def least_spread_m2(buildings: gpd.GeoDataFrame) -> float:
-    """A loss by spread that no choice of 1 % of the buildings can get below.
-
-    Take any disjoint groups of linked buildings, here the clusters that a larger plan leaves. A fireproofed
-    building breaks at most one group, so at best the worst groups are broken and the others burn as they are.
-    """
-    found = mitigate(scenario(buildings, mitigation={"steps": 30}), budget=len(buildings) // 60).buildings
-    spread_m2 = (found["p_burn"] + np.expm1(-found["ignition_rate"])) * found["floor_area_m2"]
-    return np.sort(spread_m2.groupby(found["cluster_id"]).sum())[: -(len(buildings) // 100)].sum()
-
-
 def main() -> bool:
     city = seeded_city()
     city["building_id"] = np.arange(len(city)).astype(str)
@@ -77,8 +65,7 @@ def main() -> bool:
     plan, greedy, own = compare("Storeys from heights", city)
     met &= verdict("Loss left against greedy choice, storeys from heights", plan / greedy, at_most=TARGET)
     print(f"  Own ignitions alone are {own / greedy:.4f} of what greedy choice leaves.")
-    print(f"  No plan can get below {(own + least_spread_m2(city)) / greedy:.4f}.")
-    print(f"  Of the loss by spread alone, the plan leaves {(plan - own) / (greedy - own):.3f}.")
+    print(f"  Of the avoidable loss alone, the plan leaves {(plan - own) / (greedy - own):.3f}.")
     return met
 
 

@@ -128,7 +128,7 @@ def main(sizes: tuple[int, ...] = (CITY, METROPOLIS, COUNTRY), keep: Path | None
         verdict("--help, seconds", help_s, at_most=0.5),
         verdict("Second demo, seconds", demo[1].seconds, at_most=10),
     ]
-    for n, times_floor, gb in ((CITY, 4, None), (METROPOLIS, 3, 4), (COUNTRY, None, 8)):
+    for n, times_floor, gb in ((CITY, 3, None), (METROPOLIS, 2.5, 4), (COUNTRY, None, 8)):
         if n in found and times_floor:
             ratio = found[n][1].seconds / found[n][0].seconds
             met.append(verdict(f"Full run over floor at {n:,}", ratio, at_most=times_floor))

@@ -21,9 +21,14 @@ def kernel(function: Callable[..., T]) -> Callable[..., T]:
         return numba.njit(function, nogil=True, error_model="numpy")
 
 
+def n_threads() -> int:
+    """NUMBA_NUM_THREADS limits the threads; the default is every core."""
+    return numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
 def in_threads(work: Callable[[Any], T], items: Iterable[Any]) -> list[T]:
-    """``work`` on each item, in order. NUMBA_NUM_THREADS limits the threads; the default is every core."""
-    pool = ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    """``work`` on each item, in order."""
+    pool = ThreadPoolExecutor(n_threads())
     try:
         return list(pool.map(work, items))
     finally:

@@ -22,7 +22,9 @@ def label_clusters(links: Links, burnable: np.ndarray) -> np.ndarray:
 
 def cluster_sums(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The sum of each cluster's known values; NaN for a cluster that has none."""
-    known = (labels >= 0) & ~np.isnan(values)
+    if not (unknown := np.isnan(values)).any():
+        return np.bincount(labels + 1, values, minlength=1)[1:]
+    known = (labels >= 0) & ~unknown
     count = labels.max(initial=-1) + 1
     sums = np.bincount(labels[known], values[known], minlength=count)
     return np.where(np.bincount(labels[known], minlength=count) > 0, sums, np.nan)

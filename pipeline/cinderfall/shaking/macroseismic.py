@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc, ndtr
 
+from cinderfall._compiled import blocks
 from cinderfall.shaking.damage import CODE_LEVELS, STATES
 from cinderfall.shaking.intensity import mmi_from_pgv
 
@@ -34,6 +35,7 @@ _STEP = 0.01
 _LN_PGV = np.arange(-600, 801) * _STEP  # from 0.002 to 3,000 cm/s
 _MEAN_GRADES = 5 * np.linspace(0, 1, 1501) ** 2
 _NODES = 7
+_BLOCK = 8192  # rows whose working arrays fit the processor's cache
 
 
 def pgv_per_g(magnitude: float | np.ndarray) -> np.ndarray:
@@ -102,15 +104,15 @@ def _table(scatter: float) -> np.ndarray:
 
 
 def _look_up(pgv_cms: np.ndarray, classes: np.ndarray, scatter: float) -> np.ndarray:
-    with np.errstate(divide="ignore"):
-        place = np.clip((np.log(pgv_cms) - _LN_PGV[0]) / _STEP, 0, len(_LN_PGV) - 2)
-    below = np.fmax(place, 0).astype(np.intp)
-    part = place - below  # NaN where the shaking is unknown
-    below += classes.astype(np.intp) * len(_LN_PGV)
-    chances = np.empty((len(GRADES), len(below)))
-    for found, row in zip(chances, _table(scatter), strict=True):
-        np.multiply(np.diff(row).take(below), part, out=found)
-        found += row.take(below)
+    table, chances = _table(scatter), np.empty((len(GRADES), len(pgv_cms)))
+    for rows in blocks(len(pgv_cms), _BLOCK):
+        with np.errstate(divide="ignore"):
+            place = np.clip((np.log(pgv_cms[rows]) - _LN_PGV[0]) / _STEP, 0, len(_LN_PGV) - 2)
+        below = np.fmax(place, 0).astype(np.intp)
+        part = place - below  # NaN where the shaking is unknown
+        below += classes[rows].astype(np.intp) * len(_LN_PGV)
+        low = table.take(below, axis=1)
+        chances[:, rows] = low + (table.take(below + 1, axis=1) - low) * part
     return chances
 
 

@@ -1,10 +1,12 @@
 """What the figures of shaking damage rest on, and how far from them the truth may lie."""
 
+from functools import partial
 from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from cinderfall._compiled import in_threads
 from cinderfall.runner.context import Run
 from cinderfall.runner.damage.classes import explain_seismic_flags
 from cinderfall.runner.damage.shaking import damage_chances, magnitude_of, scatter_of
@@ -77,6 +79,11 @@ def _scaled(totals: dict[str, float], factor: float, n_buildings: int) -> dict[s
     return {key: factor * n / (1 + (factor - 1) * n / n_buildings) for key, n in totals.items()}
 
 
+def _totals(run: Run, classes: pd.Categorical, motion: pd.DataFrame) -> dict[str, float]:
+    chances, known = damage_chances(run, classes, motion), motion["pga_g"].notna().to_numpy()
+    return {f"expected_{grade}": chances[f"p_{grade}"].sum(where=known) for grade in GRADES}
+
+
 def _with_range(
     run: Run, buildings: pd.DataFrame, motion: pd.DataFrame, found: DamageSummary
 ) -> DamageSummary:
@@ -90,9 +97,8 @@ def _with_range(
         chosen = source == "assumed" and changed_settings(run.scenario, "damage", ("magnitude",))
         found["magnitude_source"] = "setting" if chosen else source
     if found.get("magnitude_source") == "assumed":
-        for magnitude in (MAGNITUDES[0], MAGNITUDES[-1]):
-            chances = damage_chances(run, buildings["damage_class"].array, motion.assign(magnitude=magnitude))
-            cases.append({f"expected_{grade}": np.nansum(chances[f"p_{grade}"]) for grade in GRADES})
+        ends = (motion.assign(magnitude=magnitude) for magnitude in (MAGNITUDES[0], MAGNITUDES[-1]))
+        cases += in_threads(partial(_totals, run, buildings["damage_class"].array), ends)
     low, high = ({key: pick(case[key] for case in cases) for key in central} for pick in (min, max))
     found["low"], found["high"] = cast(Damaged, low), cast(Damaged, high)
     return found

@@ -1,11 +1,14 @@
 """Where the heavy stages run, and where their bulky results are kept meanwhile."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import pyarrow as pa
+
+from cinderfall._compiled import n_threads
 
 T = TypeVar("T")
 
@@ -31,8 +34,8 @@ class Shelf:
     parts: Sequence[Kept]
     starts: np.ndarray
 
-    def visit(self, rows: np.ndarray) -> Iterator[tuple[np.ndarray, pa.Table]]:
-        """The ``rows`` in stored order, a part at a time, with their positions in ``rows``."""
+    def visit(self, rows: np.ndarray, column: str | None = None) -> Iterator[tuple[np.ndarray, pa.Table]]:
+        """The ``rows`` in stored order, a part at a time, with their positions in ``rows``; perhaps one column."""
         order = np.argsort(rows, kind="stable")
         for part, start, positions in zip(
             self.parts,
@@ -41,7 +44,7 @@ class Shelf:
             strict=True,
         ):
             if len(positions):
-                table = part.table()
+                table = part.table() if column is None else part.table().select([column])
                 yield (
                     positions,
                     table if len(positions) == len(table) else table.take(rows[positions] - start),
@@ -49,7 +52,7 @@ class Shelf:
 
     def take(self, rows: np.ndarray, column: str) -> pa.Array:
         """One column for distinct ``rows``, in their order."""
-        visited = [(positions, table[column].combine_chunks()) for positions, table in self.visit(rows)]
+        visited = [(positions, table[0].combine_chunks()) for positions, table in self.visit(rows, column)]
         if not visited:
             return self.parts[0].table()[column].combine_chunks()[:0]
         positions, pieces = zip(*visited, strict=True)
@@ -59,7 +62,7 @@ class Shelf:
 
 
 class Executor:
-    """Runs jobs one after another in this process; the kernels within them use every core."""
+    """Runs jobs in this process; the kernels within them use every core."""
 
     slice_rows = 2**18
     """How many rows of a file one job reads."""
@@ -68,5 +71,15 @@ class Executor:
     keep: Callable[[pa.Table], Kept] = InMemory
 
     def map(self, work: Callable[..., T], jobs: Sequence[tuple[Any, ...]]) -> Iterator[T]:
-        """``work(*job)`` for each job, in order."""
-        return (work(*job) for job in jobs)
+        """``work(*job)`` for each job, in order.
+
+        Two are under way at a time, so that one's kernels fill the cores while the other prepares its own.
+        """
+        if len(jobs) < 2 or n_threads() < 2:
+            yield from (work(*job) for job in jobs)
+            return
+        pool = ThreadPoolExecutor(2)
+        try:
+            yield from pool.map(lambda job: work(*job), jobs)
+        finally:
+            pool.shutdown(cancel_futures=True)
