@@ -61,6 +61,11 @@ class Finding:
     def shifted(self, offset: int) -> "Finding":
         return replace(self, rows=self.rows + offset)
 
+    def without(self, mask: np.ndarray) -> "Finding":
+        """Less the rows of this mask over all rows."""
+        kept = ~mask[self.rows]
+        return Finding(self.problem, self.rows[kept], None if self.values is None else self.values[kept])
+
 
 LEFT_OUT = Text("left out")
 TREATED_AS_UNKNOWN = Text("treated as unknown")

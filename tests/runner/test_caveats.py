@@ -36,5 +36,5 @@ def test_the_terminal_says_it_directly_after_the_answer(cli, tmp_path):
     pd.DataFrame(rows).to_csv(tmp_path / "f.csv", index=False)
     said = cli("run", "--facilities", tmp_path / "f.csv", "--wind", "20m/s", "--out", tmp_path / "out").out
     (line,) = (line for line in said.splitlines() if "no design wind speed" in line)
-    assert line.startswith("Check: 1 row of the facilities") and "wind.design_wind_ms=30" in line
+    assert line.startswith("Check: ") and "in wind: 1." in line and "wind.design_wind_ms=30" in line
     assert said.index(line) < said.index("2 read")

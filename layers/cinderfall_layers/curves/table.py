@@ -21,6 +21,7 @@ _PARAMETERS = {
     "table": ["intensity", "p_fail"],
 }
 _NUMBERS = [column for columns in _PARAMETERS.values() for column in columns]
+_INTENSITIES = ("median", "scale", "location", "intensity")
 _OPTIONAL = ["unit", "model", "limit_state", "format_version", *_NUMBERS]
 _ALIASES = {"probability": "p_fail", "beta": "dispersion", "name": "facility_type", "type": "facility_type"}
 _FORMULA = ("=", "+", "-", "@")
@@ -82,6 +83,9 @@ def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
         )
     names = table["facility_type"].str.replace(r"^'(?=[=+@-])", "", regex=True)
     numbers = {column: as_number(table[column]) for column in _NUMBERS}
+    for stated, rows in table.groupby(table["unit"].fillna(unit or "")).indices.items():
+        for column in _INTENSITIES:
+            numbers[column][rows] = as_number(table[column].take(rows), stated)
     table = table.fillna("").assign(facility_type=names, hazard=hazards, line=table.index, **numbers)
     curves: dict[tuple[str, str, str], list[Row]] = {}
     for row in table.to_dict("records"):

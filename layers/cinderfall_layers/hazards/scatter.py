@@ -9,6 +9,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.field import Decode, Field, Lookup, Request, damaged
 from cinderfall_layers.hazards.grids import array_field, centred_frame
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import Caveat
 
 REACH_M = 25.0
 """Outside the hull, a point's value holds this far: sites are often the buildings themselves, rounded."""
@@ -125,5 +126,5 @@ def point_field(
     field = Field(format, place, (x.min(), y.min(), x.max(), y.max()), values, assumptions=(note,))
     if blank := int(np.isnan(values).sum()):
         warning = Text("{blank:,} points of {name} have no value and were left out.", blank=blank, name=name)
-        return replace(field, warnings=(warning,))
+        return replace(field, warnings=(Caveat.of(warning, Text("Fill them in, or delete them."), blank),))
     return field

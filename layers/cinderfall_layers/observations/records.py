@@ -238,7 +238,7 @@ def _read(path: Path, listed_s: float | None, default_s: float | None) -> Accele
 
 def _listed_steps(index: Path) -> dict[str, float]:
     table = read_table(index, ("file", "dt_s"), numbered=True).dropna(subset=["file", "dt_s"])
-    steps = pd.Series(as_number(table["dt_s"]), table.index)
+    steps = pd.Series(as_number(table["dt_s"], "s"), table.index)
     if len(wrong := steps.index[~(steps > 0)]):
         cause = Text(
             "On line {line}, dt_s cannot be {cell!r}.", line=wrong[0], cell=table.loc[wrong[0], "dt_s"]

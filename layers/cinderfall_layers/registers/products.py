@@ -10,10 +10,17 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.registers import codes, places
 from cinderfall_layers.tables.table import name_key
 
+STAND_INS = {
+    "structure": ("structure_name", "structure_detail"),
+    "use": ("use_name",),
+    "roof": ("roof_name",),
+}
+"""Fields that are read, in this order, where a row's code is blank or not understood."""
+HELPING = (*(name for names in STAND_INS.values() for name in names), "use_detail")
 FIELDS = (
     "building_id", "pnu", "register_id", "structure", "use", "floor_area_m2", "height_m", "floors",
     "approval_date", "building_area_m2", "roof", "fire_class", "building_kind",
-    "permit_date", "seismic_design", "households", "families", *places.PLACE, *places.PARTS,
+    "permit_date", "seismic_design", "households", "families", *places.PLACE, *places.PARTS, *HELPING,
 )  # fmt: skip
 OSM_TAGS = "other_tags"
 
@@ -31,6 +38,8 @@ class Product:
     tags: Mapping[str, str] = field(default_factory=dict)
     own_codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     parsers: Mapping[str, codes.Parser] = field(default_factory=dict)
+    lot_columns: tuple[str | None, ...] = ()
+    """The address map's columns for the parts of the lot number."""
 
     def parse(self, name: str, text: str) -> str | None:
         own = self.own_codes.get(name, {}).get(_code_key(text))
@@ -46,13 +55,18 @@ KOREAN_NAMES = {
     "pnu": "고유번호|필지고유번호",
     "register_id": "관리건축물대장PK",
     "structure": "구조코드|건축물구조코드|구조코드명|건축물구조명|주구조|구조",
-    "use": "주용도코드|건축물용도코드|주용도코드명|건축물용도명|주용도|용도",
+    "use": "주용도코드|건축물용도코드|주요용도코드|주용도코드명|건축물용도명|주용도|용도",
     "floor_area_m2": "연면적(㎡)|연면적(제곱미터)|연면적",
     "height_m": "높이(m)|높이(미터)|높이",
     "floors": "지상층수|층수",
     "approval_date": "사용승인일|사용승인일자",
     "building_area_m2": "건축면적(㎡)|건축면적(제곱미터)|건축면적",
     "roof": "지붕코드|지붕코드명|지붕",
+    "structure_name": "구조코드명|건축물구조명",
+    "structure_detail": "기타구조",
+    "use_name": "주용도코드명|건축물용도명|주요용도명",
+    "roof_name": "지붕코드명",
+    "use_detail": "세부용도코드|세부용도명|세부용도|기타용도|기타용동",
     "permit_date": "허가일|허가일자",
     "seismic_design": "내진설계적용여부|내진설계여부",
     "households": "세대수(세대)|세대수",
@@ -68,11 +82,35 @@ _NAMED_LOTS = {"locality_name": "A4", "building_name": "A13", "block_name": "A14
 _PRODUCTS = {
     "plain": {},
     "AL_D010": _in_order(
-        "A1 A2 A19 A10 A8 A14 A16 A26 A13 A12", locality_name="A4", building_name="A24", block_name="A25"
+        "A1 A2 A19 A10 A8 A14 A16 A26 A13 A12",
+        locality_name="A4",
+        building_name="A24",
+        block_name="A25",
+        structure_name="A11",
+        use_name="A9",
     ),
-    "AL_D162": _in_order("A0 A1 A7 A27 A29 A24 A31 A32 A35", locality_name="A3", permit_date="A34"),
-    "AL_D196": _in_order("A1 A2 A8 A16 A18 A15 A20 A21 A24", permit_date="A23", **_NAMED_LOTS),
-    "AL_D198": _in_order("A1 A2 A8 A22 A24 A19 A30 A31 A34", permit_date="A33", **_NAMED_LOTS),
+    "AL_D162": _in_order(
+        "A0 A1 A7 A27 A29 A24 A31 A32 A35",
+        locality_name="A3",
+        permit_date="A34",
+        structure_name="A28",
+        use_name="A30",
+    ),
+    "AL_D196": _in_order(
+        "A1 A2 A8 A16 A18 A15 A20 A21 A24",
+        permit_date="A23",
+        structure_name="A17",
+        use_name="A19",
+        **_NAMED_LOTS,
+    ),
+    "AL_D198": _in_order(
+        "A1 A2 A8 A22 A24 A19 A30 A31 A34",
+        permit_date="A33",
+        structure_name="A23",
+        use_name="A25",
+        use_detail="A26",
+        **_NAMED_LOTS,
+    ),
     "F_FAC_BUILDING": _in_order(
         "UFID PNU BLDRGST_PK STRCT_CD USABILITY TOTALAREA HEIGHT GRND_FLR USEAPR_DAY ARCHAREA",
         building_name="BLD_NM",
@@ -87,21 +125,33 @@ _PRODUCTS = {
         "block_name": "BULD_NM_DC",
     },
     "topographic": {
-        "building_id": "UFID",
-        "floors": "층수|NMLY",
-        "use": "용도",
-        "building_kind": "종류|KIND",
-        "building_name": "명칭|NAME",
+        "building_id": "UFID|NF_ID",
+        "pnu": "PNU_NO",
+        "floors": "층수|NMLY|BFLR_CO",
+        "use": "용도|BPRP_SE",
+        "building_kind": "종류|KIND|BULD_SE",
+        "building_name": "명칭|NAME|BULD_NM",
+    },
+    "Overture": {
+        "building_id": "id",
+        "structure": "facade_material",
+        "use": "class",
+        "use_name": "subtype",
+        "height_m": "height",
+        "floors": "num_floors",
+        "roof": "roof_material",
+        "building_kind": "class",
+        "building_name": "names.primary|names_primary|names|name",
     },
     "OpenStreetMap": {
         "building_id": "full_id|@id|id|osm_way_id|osm_id",
         "structure": "building:material|building:m|building_m",
-        "use": "building",
+        "use": "building|type",
         "height_m": "height",
         "floors": "building:levels|building:l|building_l",
         "approval_date": "start_date",
         "roof": "roof:material",
-        "building_kind": "building",
+        "building_kind": "building|type",
         "address": "addr:full",
         "street": "addr:street",
         "house_number": "addr:housenumber",
@@ -118,15 +168,21 @@ _PRODUCTS = {
     },
 }
 _PRODUCTS |= {"AL_D164": _PRODUCTS["AL_D162"], "lt_c_bldginfo": _PRODUCTS["F_FAC_BUILDING"]}
-_USE_PARSERS = {"address_map": codes.address_map_use, "OpenStreetMap": codes.open_list_use}
+_USE_PARSERS = {
+    "address_map": codes.address_map_use,
+    "OpenStreetMap": codes.open_list_use,
+    "Overture": codes.open_list_use,
+}
+_LOT_COLUMNS = ("SIG_CD", "EMD_CD", "LI_CD", "MNTN_YN", "LNBR_MNNM", "LNBR_SLNO")
 _LAST_A_NUMBER = {28: "AL_D010", 39: "AL_D162", 30: "AL_D196", 35: "AL_D198"}
 # Any one of these columns marks the product. The first product that has one decides.
 _MARKS = {
     "F_FAC_BUILDING": "STRCT_CD|GRND_FLR|USEAPR_DAY|BLDRGST_PK",
     "address_map": "BDTYP_CD|GRO_FLO_CO|BD_MGT_SN",
-    "topographic": "종류|NMLY",
+    "topographic": "종류|NMLY|BFLR_CO|BPRP_SE|BULD_SE",
+    "Overture": "is_underground|is_undergr|has_parts|facade_material|num_floors",
     "PLATEAU": "measuredHeight|measuredHe|storeysAboveGround|buildingStructureType|fireproofStructureType",
-    "OpenStreetMap": "building:levels|building:material|building:l|building_l|building|osm_id|other_tags",
+    "OpenStreetMap": "building:levels|building:material|building:l|building_l|building|osm_id|osm_way_id|other_tags",
 }
 
 
@@ -160,7 +216,7 @@ def _find_columns(own: Mapping[str, str], spelling: Mapping[str, str]) -> dict[s
     names = {
         target: f"{target}|{own.get(target, target)}|{KOREAN_NAMES.get(target, target)}" for target in FIELDS
     }
-    stumps = {target: _cut_short(alternatives) for target, alternatives in names.items()}
+    stumps = {target: set() if target in HELPING else _cut_short(spelt) for target, spelt in names.items()}
     uses = Counter(key for keys in stumps.values() for key in keys)
     found = {
         target: _first("|".join([alternatives, *sorted(k for k in stumps[target] if uses[k] == 1)]), spelling)
@@ -290,5 +346,12 @@ def detect_product(
     parsers = {}
     if name in _USE_PARSERS and found.get("use") == _first(own["use"], spelling):
         parsers["use"] = _USE_PARSERS[name]
+    # The names that go with a product's codes say nothing of a column that the user chose instead.
+    for target, helpers in (STAND_INS | {"use": ("use_name", "use_detail")}).items():
+        for helper in set(helpers) - overrides.keys():
+            if target in overrides or found.get(helper) == found.get(target):
+                found.pop(helper, None)
     found = {target: column for target, column in found.items() if column}
-    return Product(name, found, tags, _checked_codes(own_codes or {}, file), parsers)
+    by_parts = name == "address_map" and "pnu" not in (*overrides, *spelling)
+    lots = tuple(_first(column, spelling) for column in _LOT_COLUMNS) if by_parts else ()
+    return Product(name, found, tags, _checked_codes(own_codes or {}, file), parsers, lots)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,7 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding
 from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.places import PARTS, PLACE
-from cinderfall_layers.registers.products import KOREAN_NAMES, Product
+from cinderfall_layers.registers.products import HELPING, KOREAN_NAMES, Product
 from cinderfall_layers.tables import values
 from cinderfall_layers.tables.streams import TableStream, open_table
 from cinderfall_layers.tables.table import name_key
@@ -52,6 +51,8 @@ _NAMES = {
     "structure_name": "구조코드명|strctCdNm",
     "use": "mainPurpsCd",
     "use_name": "주용도코드명|mainPurpsCdNm",
+    "structure_detail": "etcStrct",
+    "use_detail": "etcPurps|detailPrposCode",
     "roof": "roofCd",
     "roof_name": "지붕코드명|roofCdNm",
     "floors": "grndFlrCnt",
@@ -79,7 +80,7 @@ _BULK = {
     "floor_area_m2": 28, "structure": 31, "structure_name": 32, "use": 34, "use_name": 35, "roof": 37,
     "roof_name": 38, "height_m": 42, "floors": 43, "approval_date": 60, "permit_date": 58,
     "seismic_design": 75, "lot_address": 5, "address": 6, "building_name": 7, "block_name": 22,
-    "households": 40, "families": 41,
+    "structure_detail": 33, "use_detail": 36, "households": 40, "families": 41,
 }  # fmt: skip
 _BULK_WIDTHS = range(70, 90)  # the other tables of the bulk download are narrower
 _EPSG = r"\(?epsg:?(\d{4,5})\)?"
@@ -133,6 +134,9 @@ class Titles:
     n_malformed: int
     n_rounded_keys: int
     example_lot: int
+    has_coordinates: bool
+    unplaced: bool
+    """Whether the table has coordinates that could not be used, for want of their true system."""
 
 
 @dataclass(frozen=True)
@@ -152,14 +156,17 @@ class TitleTable:
     ) -> Titles:
         """``wanted`` picks the rows to keep by their ``lot``, ``register_id``, and ``x`` and ``y`` in ``crs``."""
         kept, n_rows, n_rounded, example = [], 0, 0, NO_LOT
+        n_placed = n_not_degrees = 0
         for chunk in self.stream.chunks(self.positions, headerless=self.is_bulk):
             text = chunk.get("register_id", pd.Series(index=chunk.index, dtype="str"))
             chunk["register_id"], chunk["lot"] = register_keys(text), _lots(chunk)
-            chunk["x"], chunk["y"] = (
-                transform_xy(values.as_number(chunk["x"]), values.as_number(chunk["y"]), self.crs, crs)
-                if self.crs
-                else (np.nan, np.nan)
-            )
+            if self.crs:
+                x, y = (
+                    values.as_number(chunk[axis], "°" if self.crs.is_geographic else "m") for axis in "xy"
+                )
+                n_placed += int(np.isfinite(x).sum())
+                n_not_degrees += int((np.abs(x) > 360).sum()) if self.crs.is_geographic else 0
+            chunk["x"], chunk["y"] = transform_xy(x, y, self.crs, crs) if self.crs else (np.nan, np.nan)
             n_rows, example = n_rows + len(chunk), int(np.max(chunk["lot"].to_numpy(), initial=example))
             n_rounded += int((text.notna() & chunk["register_id"].isna()).sum())
             kept.append(chunk[wanted(chunk)].drop(columns=[*_LOT_PARTS, "pnu"], errors="ignore"))
@@ -168,21 +175,17 @@ class TitleTable:
                 Text("The table has no readable row."), Text("Download it again."), self.stream.path
             )
         rows, findings = _parsed(pd.concat(kept, ignore_index=True), own_codes)
-        return Titles(rows, findings, n_rows, self.stream.malformed, n_rounded, example)
+        unplaced = self.positions.keys() >= {*"xy"} and (self.crs is None or n_not_degrees > n_placed / 2)
+        return Titles(
+            rows, findings, n_rows, self.stream.malformed, n_rounded, example, n_placed > 0, unplaced
+        )
 
 
 def _parsed(
     text: pd.DataFrame, own_codes: Mapping[str, Mapping[str, str]]
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    columns = {name: name for name in (*ATTRIBUTES, *PARTS, "families") if name in text}
+    columns = {name: name for name in (*ATTRIBUTES, *PARTS, *HELPING, "families") if name in text}
     product = Product("register", columns, own_codes=own_codes)
-    for name in ("structure", "use", "roof"):
-        if (label := f"{name}_name") in text:  # a name stands in for a code that is blank or unlisted
-            by_code, by_name = (
-                pd.notna(values.as_category(text[column], partial(product.parse, name)))
-                for column in (name, label)
-            )
-            text[name] = text[name].mask(by_name & ~by_code, text[label])
     fields, findings = read_attributes(pa.Table.from_pandas(text, preserve_index=False), len(text), product)
     return pd.concat([text[["lot", "register_id", "x", "y"]], fields[list(ATTRIBUTES)]], axis=1), findings
 

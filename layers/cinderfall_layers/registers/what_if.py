@@ -67,6 +67,7 @@ def read_changes(
     """Read every change, or raise for the first row that does not say clearly what to do."""
     if isinstance(source, Path) and is_table(source):
         aliases = {alias: field for field, names in _NAMES.items() for alias in names}
+        notes: list[Text] = []
         table = read_table(
             source,
             ["building_id"],
@@ -75,11 +76,18 @@ def read_changes(
             sheet=layer,
             encoding=encoding,
             numbered=True,
+            warn=notes.append,
         )
         if table.empty:
             raise InputError(Text("The table lists no change."), Text("Add a row for each building."), source)
         shapes = np.full(len(table), None)
-        return Changes(str(source), _interpret(table, shapes, None, source), shapes, (existing_file(source),))
+        return Changes(
+            str(source),
+            _interpret(table, shapes, None, source),
+            shapes,
+            (existing_file(source),),
+            tuple(notes),
+        )
 
     opened = open_vector(source, "what_if", layer=layer or _plan_layer(source), crs=crs, encoding=encoding)
     batch = opened.read()
@@ -144,7 +152,7 @@ def _interpret(
     refuse(unknown, Text("has the unknown fire_class"), classes, "fire_class")
 
     road, drawn = action == "road", ~shapely.is_missing(shapes)
-    width_m = pd.Series(as_number(table["width_m"].str.replace(r"\s*[mM]$", "", regex=True)), table.index)
+    width_m = pd.Series(as_number(table["width_m"], "m"), table.index)
     widths = Text("Give the full width in metres in the column width_m, or in what_if.road_width_m.")
     stated = table["width_m"].notna() & (width_m != 0)  # a shapefile writes 0 for none
     refuse(line & stated & ~width_m.between(0, MAX_WIDTH_M), Text("has the width"), widths, "width_m")

@@ -16,6 +16,7 @@ import pyarrow.csv
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip, open_archive
+from cinderfall_layers.files.foreign import refuse_foreign
 from cinderfall_layers.files.text import detect_encoding, existing_file, known_encoding, reading
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.tables.table import Header, find_sheet, find_text_header, trimmed, with_decimal_points
@@ -74,6 +75,7 @@ class _Delimited(TableStream):
         self, path: Path, stream: IO[bytes], spelling: Mapping[str, str], encoding: str | None
     ) -> None:
         head = stream.read(_HEAD_BYTES)
+        refuse_foreign(head, path)
         stream.seek(0)
         encoding = known_encoding(encoding, path) if encoding else detect_encoding(head)
         try:

@@ -12,7 +12,8 @@ from pathlib import Path
 import pandas as pd
 
 from cinderfall_layers.errors import InputError
-from cinderfall_layers.files.text import read_text
+from cinderfall_layers.files.foreign import HEAD_BYTES, refuse_foreign
+from cinderfall_layers.files.text import first_bytes, read_text
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.tables.totals import without_totals
 from cinderfall_layers.tables.values import THOUSANDS
@@ -222,6 +223,7 @@ def read_table(
     spelling = dict.fromkeys(map(name_key, hints), "")
     spelling |= {name_key(other): name for other, name in (aliases or {}).items()}
     spelling |= {name_key(name): name for name in (*optional, *required)}
+    refuse_foreign(first_bytes(path, HEAD_BYTES), path)
     if is_workbook(path):
         with open_workbook(path) as book:
             header, sheet = find_sheet(book, sheet, spelling, path)

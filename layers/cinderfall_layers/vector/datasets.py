@@ -17,9 +17,10 @@ from pyogrio.util import vsi_path
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip, open_archive, stored_name
+from cinderfall_layers.files.foreign import HEAD_BYTES, refuse_foreign
 from cinderfall_layers.files.text import decode, detect_encoding, existing_file, known_encoding, reading
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.vector import shapefiles
+from cinderfall_layers.vector import geojson, shapefiles
 
 SHAPEFILE, GEOPACKAGE, GEOJSON, FLATGEOBUF, GEOPARQUET = (
     "shapefile", "GeoPackage", "GeoJSON", "FlatGeobuf", "GeoParquet",
@@ -28,6 +29,7 @@ GIVE_A_LAYER = Text(
     "Give a shapefile (zipped or not), GeoPackage, GeoJSON, GeoParquet or FlatGeobuf; QGIS can save these."
 )
 _EXTENSIONS = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet")
+_OTHER_MAPS = (".gml", ".kml", ".json", ".topojson", ".pbf", ".osm", ".dxf", ".dwg")
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _BLOCK_BYTES, _CRS_BYTES = 2**24, 2**16
 # The key "crs" in any case, with any letter escaped, unless it is plainly a value.
@@ -52,6 +54,9 @@ class Dataset:
     broken_names: bool = False
     content: bytes | None = None
     warnings: tuple[Text, ...] = ()
+    n_shapes: int = 0
+    """How many features a GeoJSON file seems to hold."""
+    whole: Callable[[], bytes] | None = None
 
 
 @dataclass(frozen=True)
@@ -108,10 +113,11 @@ def _check_crs_members(text: bytes, end: int, name: str) -> None:
 
 
 def _geojson(entry: _Entry, encoding: str | None) -> Dataset:
-    found, carried = "utf-8", b""
+    found, carried, n_shapes = "utf-8", b"", 0
     with reading(entry.name), entry.open() as stream:
         while found == "utf-8" and (block := stream.read(_BLOCK_BYTES)):
             text = carried + block
+            n_shapes += geojson.count_shapes(carried[-12:] + block) - geojson.count_shapes(carried[-12:])
             found = known_encoding(encoding) if encoding else detect_encoding(text).removesuffix("-sig")
             _check_crs_members(text, len(text) - 2 * _CRS_BYTES, entry.name)
             carried = text[-2 * _CRS_BYTES :]
@@ -120,7 +126,31 @@ def _geojson(entry: _Entry, encoding: str | None) -> Dataset:
     if found != "utf-8":
         content = decode(entry.read(entry.size), entry.name, encoding).encode()
         _check_crs_members(content, len(content), entry.name)
-    return Dataset(entry.name, GEOJSON, f"GeoJSON:{entry.address}", (entry.file,), found, content=content)
+        n_shapes = geojson.count_shapes(content)
+
+    def whole() -> bytes:
+        with reading(entry.name):
+            if not is_zip(entry.file):
+                return content or entry.file.read_bytes()
+            with (
+                open_archive(entry.file) as archive,
+                archive.open(entry.name[len(str(entry.file)) + 1 :]) as member,
+            ):
+                return content or member.read()
+
+    address = f"GeoJSON:{entry.address}"
+    return Dataset(
+        entry.name, GEOJSON, address, (entry.file,), found, content=content, n_shapes=n_shapes, whole=whole
+    )
+
+
+def every_feature(dataset: Dataset, n_read: int) -> bytes | None:
+    """A mended copy of a GeoJSON file in which GDAL finds too few features."""
+    if dataset.whole is None or dataset.n_shapes <= n_read:
+        return None
+    if content := geojson.with_every_feature(dataset.whole(), n_read):
+        _check_crs_members(content, len(content), dataset.name)
+    return content
 
 
 def _shapefile(entry: _Entry, others: dict[str, _Entry], role: str, encoding: str | None) -> Dataset:
@@ -154,7 +184,8 @@ def _shapefile(entry: _Entry, others: dict[str, _Entry], role: str, encoding: st
 
 
 def _dataset(entry: _Entry, others: dict[str, _Entry], role: str, encoding: str | None) -> Dataset:
-    kind = vector_kind(entry.read(4096))
+    refuse_foreign(head := entry.read(HEAD_BYTES), entry.name)
+    kind = vector_kind(head)
     if kind is None:
         raise InputError(
             Text("The file is not in a format that is read as a map layer."), GIVE_A_LAYER, entry.name
@@ -198,7 +229,11 @@ def _in_archive(path: Path, role: str, encoding: str | None) -> list[Dataset]:
             raise InputError(
                 Text("The archive holds other archives."), Text("Unpack it and give the folder."), path
             )
-        return [_dataset(found, entries, role, encoding) for found in entries.values() if _is_layer(found)]
+        layers = [found for found in entries.values() if _is_layer(found)]
+        for other in () if layers else entries.values():
+            if other.name.lower().endswith(_OTHER_MAPS):
+                refuse_foreign(other.read(HEAD_BYTES), other.name)
+        return [_dataset(found, entries, role, encoding) for found in layers]
 
 
 def _in_file(path: Path, role: str, encoding: str | None) -> list[Dataset]:

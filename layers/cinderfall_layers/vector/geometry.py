@@ -9,13 +9,14 @@ import shapely
 from pyproj import CRS
 
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import LEFT_OUT, Finding, Problem
+from cinderfall_layers.notes import CORRECT_THE_ROWS, LEFT_OUT, Finding, Problem
 from cinderfall_layers.vector.crs import transform_shapes
 
-NO_SHAPE = Problem(Text("missing or empty geometry"), LEFT_OUT)
-DAMAGED = Problem(Text("geometry cannot be read or repaired"), LEFT_OUT)
-NO_AREA = Problem(Text("geometry has no area"), LEFT_OUT)
-NOWHERE = Problem(Text("coordinates outside the coordinate system"), LEFT_OUT)
+_GIVE_SHAPES = Text("Give those rows a shape or coordinates; data_issues lists them.")
+NO_SHAPE = Problem(Text("missing or empty geometry"), LEFT_OUT, _GIVE_SHAPES)
+DAMAGED = Problem(Text("geometry cannot be read or repaired"), LEFT_OUT, CORRECT_THE_ROWS)
+NO_AREA = Problem(Text("geometry has no area"), LEFT_OUT, CORRECT_THE_ROWS)
+NOWHERE = Problem(Text("coordinates outside the coordinate system"), LEFT_OUT, CORRECT_THE_ROWS)
 REPAIRED = Problem(Text("invalid geometry"), Text("repaired"))
 MAX_WINDING = 50
 """An invalid outline is repaired if it is at most this many times as long as its bounding box's."""

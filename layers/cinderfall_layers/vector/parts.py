@@ -17,7 +17,14 @@ import pyogrio
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.vector.column_types import BYTES_AS_TEXT
-from cinderfall_layers.vector.datasets import GEOPACKAGE, GEOPARQUET, GIVE_A_LAYER, SHAPEFILE, Dataset
+from cinderfall_layers.vector.datasets import (
+    GEOPACKAGE,
+    GEOPARQUET,
+    GIVE_A_LAYER,
+    SHAPEFILE,
+    Dataset,
+    every_feature,
+)
 from cinderfall_layers.vector.slices import (
     Batch,
     FileSlice,
@@ -140,8 +147,12 @@ def _open_part(dataset: Dataset, layer: str, alone: bool) -> Part:
         if dataset.kind == GEOPARQUET:
             return _parquet_part(dataset, layer)
         if dataset.content is not None:
-            return _recoded_part(dataset, layer, dataset.content)
-        return _gdal_part(dataset, layer, dataset.address, alone)
+            part = _recoded_part(dataset, layer, dataset.content)
+        else:
+            part = _gdal_part(dataset, layer, dataset.address, alone)
+        if content := every_feature(dataset, part.n_rows):
+            return _recoded_part(replace(dataset, content=content), layer, content)
+        return part
 
 
 def _listed(names: Sequence[str]) -> str:

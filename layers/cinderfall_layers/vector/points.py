@@ -13,6 +13,7 @@ import shapely
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip
+from cinderfall_layers.files.foreign import foreign_format
 from cinderfall_layers.files.text import existing_file, first_bytes
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.tables import values
@@ -25,10 +26,13 @@ from cinderfall_layers.vector.parts import total_bounds
 from cinderfall_layers.vector.slices import Batch, HeldSlice
 from cinderfall_layers.vector.source import MissingCrsError, VectorSource
 
-_DEGREES = (("lon", "lng", "long", "longitude", "경도"), ("lat", "latitude", "위도"))
+_DEGREES = (
+    ("lon", "lng", "long", "longitude", "경도", "정제경도", "refinelogt"),
+    ("lat", "latitude", "위도", "정제위도", "refinelat"),
+)
 _MAP_UNITS = (
-    ("x", "x좌표", "좌표x", "좌표정보x", "easting", "xcoord", "pointx"),
-    ("y", "y좌표", "좌표y", "좌표정보y", "northing", "ycoord", "pointy"),
+    ("x", "x좌표", "좌표x", "좌표정보x", "easting", "xcoord", "pointx", "crdinfox"),
+    ("y", "y좌표", "좌표y", "좌표정보y", "northing", "ycoord", "pointy", "crdinfoy"),
 )
 _SEXAGESIMAL = r"^([NSEW]?) ?(\d{1,3}) ?[°도] ?(\d{1,2}(?:\.\d+)?) ?['′’분] ?(?:(\d{1,2}(?:\.\d+)?)[\"″”′'초 ]*)?([NSEW]?)$"
 _KOREAN_LAND = ((124.5, 33.0, 129.7, 38.7), (130.7, 37.2, 131.9, 37.6))  # and Ulleung County
@@ -44,7 +48,12 @@ def is_table(source: object) -> bool:
     if not isinstance(source, str | Path) or os.path.isdir(os.path.expanduser(source)):
         return False
     head = first_bytes(source, 4096)
-    if vector_kind(head) or head.lstrip().startswith(b"<") or Path(source).suffix.lower() in SHAPEFILE_PARTS:
+    if (
+        vector_kind(head)
+        or foreign_format(head)
+        or head.lstrip().startswith(b"<")
+        or Path(source).suffix.lower() in SHAPEFILE_PARTS
+    ):
         return False
     return is_workbook(source) or not is_zip(source)
 
@@ -60,7 +69,11 @@ def _coordinates(column: pd.Series) -> np.ndarray:
 
 def _axes(columns: list[str], overrides: Mapping[str, str], role: str, path: object) -> tuple[str, str, bool]:
     """The columns of x and y, and whether their names say that they are degrees."""
-    bare = {re.sub(r"\(.*\)$|wgs84", "", name_key(column)): column for column in reversed(columns)}
+    keys = {
+        re.sub(r"^(좌표|좌표정보)\(([xy])\)", r"\1\2", name_key(column)): column
+        for column in reversed(columns)
+    }
+    bare = {re.sub(r"\(.*\)$|wgs84", "", key): column for key, column in keys.items()}
     exact = {name_key(column): column for column in columns}
     for names in (_DEGREES, _MAP_UNITS):
         x, y = (

@@ -17,12 +17,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.foreign import solids
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.vector.column_types import plain_columns, series_to_arrow
 from cinderfall_layers.vector.crs import transform_shapes
 from cinderfall_layers.vector.geometry import decode_shapes, wkb_types
 
 BATCH_ROWS = 32_768
+_SOLID = (15, 16, 17)  # polyhedral surface, TIN and triangle
 _CURVED = range(7, 13)  # WKB types; a collection (7) may hold curves
 
 
@@ -280,6 +282,8 @@ class Conformed:
     def batches(self) -> Iterator[Batch]:
         for batch in self.part.batches():
             columns, wkb = batch.columns, batch.wkb
+            if (kinds := wkb_types(wkb)) and all((kind & 0xFFFF) % 1000 in _SOLID for kind in kinds):
+                raise solids(self.name)
             large = wkb.filter(pc.greater(pc.binary_length(wkb), 16 * self.max_vertices))
             if (most := shapely.get_num_coordinates(decode_shapes(large)).max(initial=0)) > self.max_vertices:
                 raise InputError(

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cinderfall.cli.terminal import terminal
-from cinderfall_layers.language.text import Text, listed
+from cinderfall_layers.language.text import Text, listed, verbatim
 
 
 def inspect(
@@ -29,6 +29,8 @@ def inspect(
             if report.key == "source"
             else Text("--set {section}.{key}=FILE", section=report.section, key=report.key)
         )
+        if not report.section:
+            use = verbatim("cinderfall run FILE")
         facts = {
             words.format_field(name): fact for name, fact in {Text("Give it as"): use, **report.facts}.items()
         }

@@ -48,6 +48,7 @@ def compute_and_write(
 ) -> None:
     from cinderfall.cli.progress import progress_bar
     from cinderfall.cli.summary import print_summary
+    from cinderfall.runner.assessed import check_assessed
     from cinderfall.runner.engine.distributed import open_executor
     from cinderfall_layers.output.folder import check_folder, write_folder
 
@@ -55,6 +56,7 @@ def compute_and_write(
     with progress_bar(verbose) as progress:
         with open_executor(workers, scheduler, scratch, scenario.out) as executor:
             bundle = compute(scenario, executor, progress)
+        check_assessed(bundle)
         write_folder(bundle, scenario.out, progress)
     print_summary(bundle, scenario.out)
 

@@ -1,6 +1,7 @@
 """The standard greenhouses and sheds, and the load that each resists."""
 
 import re
+import unicodedata
 from functools import cache
 
 import numpy as np
@@ -42,7 +43,11 @@ def _read_catalogue() -> pd.DataFrame:
 
 
 def _key(name: str) -> str:
-    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"형\s*$", "", name.casefold()))
+    """The multi-span (연동) standards are also known as 자동화."""
+    name = unicodedata.normalize("NFKC", name).casefold().replace("자동화", "연동")
+    if standard := re.search(r"(?<!\d)\d\d?\W*(?:단동|연동|광폭|포도|감귤)\W*\d\d?(?![\d-])", name):
+        name = standard[0]  # without words around it, such as 내재해형
+    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"형\s*$", "", name))
     return "".join(f"-{int(part)}-" if part.isdecimal() else part for part in parts)
 
 

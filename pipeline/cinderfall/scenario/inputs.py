@@ -54,13 +54,15 @@ class Buildings(LayerInput):
     """The most that footprint × storeys may give. Only 1 in 1,000 real buildings in a Seoul sample is larger."""
     keep_without_walls: bool = True
     """Whether structures without walls (무벽건물) count as buildings."""
+    keep_non_buildings: bool = False
+    """Whether rows that OpenStreetMap or Overture marks as no building, or as underground, count as buildings."""
 
 
 class Facilities(LayerInput):
     columns: dict[str, str] = Field(default_factory=dict)
     """The column for a field or for `x` and `y`, where it is not detected: `columns.facility_type = "MODEL"`."""
     types: dict[Code, str] = Field(default_factory=dict)
-    """The catalogue type for your own names: `types = { "비닐하우스" = "greenhouse" }`."""
+    """The catalogue type for your own names: `types = { "A형" = "07-single-01" }`."""
     from_buildings: bool = True
     """Whether greenhouses and sheds among the buildings, found by their use code, are facilities too."""
     default_greenhouse: str = "10-single-09"

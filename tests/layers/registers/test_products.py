@@ -111,7 +111,7 @@ def test_scenario_maps_columns_and_codes():
 
 
 def test_unlisted_code_is_reported_and_zero_is_just_unknown():
-    assert understood({"structure": 27, "floors": 0, "height_m": -3})[1:] == ({}, ["27", "-3"])
+    assert understood({"structure": 28, "floors": 0, "height_m": -3})[1:] == ({}, ["28", "-3"])
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def test_missing_attributes_are_filled_and_recorded():
         GRND_FLR=[2, 0, 0, 2],
         HEIGHT=[0, 14, 0, 0],
         TOTALAREA=[150, 0, 0, 0],
-        STRCT_CD=[51.0, 27.0, None, 21.0],
+        STRCT_CD=[51.0, 28.0, None, 21.0],
         USABILITY=["1000"] * 4,
         USEAPR_DAY=["1970  ", "19840400", "20020619.0", "1996-04-19"],
     )
@@ -64,7 +64,7 @@ def test_missing_attributes_are_filled_and_recorded():
     ]
     issues = result.data_issues.set_index("issue")
     assert issues.loc["floors is unknown", "n_features"] == 2
-    assert issues.loc["structure is not understood or not plausible", "value"] == "27"
+    assert issues.loc["structure is not understood or not plausible", "value"] == "28"
 
 
 def test_own_columns_survive_name_clashes(tmp_path):
@@ -101,7 +101,7 @@ def test_a_steel_tower_that_no_law_row_covers_is_questioned():
         structure=["31"] * 3,
         use=["14000"] * 3,
         floors=[20, 20, 2],
-        approval_date=["1999", "2010", "1999"],
+        approval_date=["1990", "2010", "1990"],
     )
     result = assess(towers)
     assert result.buildings["fire_class"].tolist() == ["quasi_resistive", "fire_resistive", "quasi_resistive"]

@@ -108,7 +108,6 @@ def test_bad_arguments(cli, tmp_path, arguments, cause):
     [
         ("fires,floor_area_m2\n1,100\n", "no shaking"),
         ("fires,floor_area_m2,pga_g\n", "no zones"),
-        ("zone,fires,floor_area_m2,pga_g\na,1,100,0.3\n합계,1,100,0.3\n", "Line 3 is a total"),
         ("fires,floor_area_m2,pga_g\n1,100,0.3\n1.5,100,0.3\n", "Line 3 has '1.5' for fires"),
         ("fires,floor_area_m2,pga_g\n1,100,27\n", "'27' for pga_g"),
         ("fires,floor_area_m2,pga_g\n,100,0.3\n", "'' for fires"),
@@ -138,3 +137,9 @@ def test_the_printed_flags_carry_the_whole_model(cli, tmp_path, monkeypatch, mod
     fire = {key.removeprefix("fire."): value for key, value in flags.items()}
     result = cinderfall.run(cinderfall.Scenario(buildings=TOWN[1], pga=TOWN[3], fire=fire))
     assert result.summary["fire"]["expected_ignitions"] == pytest.approx(300, rel=0.03)
+
+
+def test_zones_with_units_and_a_total(cli, tmp_path):
+    text = 'zone,fires,floor_area_m2,pga_g\na,1건,"900,000㎡",30%g\n합계,1,900000,0.3\n'
+    said = cli("calibrate", "ignition", "--zones", zones(tmp_path, text), "--out", tmp_path).out
+    assert "Observed fires: 1, in 1 zones with 900,000 m²" in said and "totals, first in line 3" in said

@@ -4,6 +4,7 @@ import re
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip
+from cinderfall_layers.files.foreign import refuse_foreign
 from cinderfall_layers.files.text import detect_encoding, first_bytes
 from cinderfall_layers.hazards.field import Field, NotThisHazard, Request
 from cinderfall_layers.hazards.formats import ascii_grid, cf, netcdf, point_table, shakemap, tephra2
@@ -53,6 +54,8 @@ def _read_unpacked(request: Request) -> Field:
     if is_workbook(request.path):
         return point_table.read_point_table(request)
 
+    if not start.startswith(b"GRIB"):
+        refuse_foreign(start, request.path)
     head = start.decode(detect_encoding(start), "replace").lstrip("\ufeff")
     head = head.replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r"\s*<[?!\w][\w\s:-]{2}", head):

@@ -13,6 +13,7 @@ from cinderfall_layers.hazards.field import Decode, Field, Lookup, NotThisHazard
 from cinderfall_layers.hazards.formats.contours import areas_above
 from cinderfall_layers.hazards.scatter import point_field
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.notes import Caveat
 from cinderfall_layers.vector.source import VectorSource, open_vector
 
 _CHUNK = 2**15
@@ -170,5 +171,9 @@ def read_zones(request: Request) -> Field:
         unusable=unusable,
         file=request.path.name,
     )
-    warnings = (*source.warnings, *field.warnings, *[left_out] * bool(unusable))
+    warnings = (
+        *source.warnings,
+        *field.warnings,
+        *[Caveat.of(left_out, Text("Fill them in, or delete them."), unusable)] * bool(unusable),
+    )
     return chosen.described(replace(field, crs=source.crs, unit=unit, files=source.files, warnings=warnings))

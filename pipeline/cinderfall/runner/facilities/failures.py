@@ -10,6 +10,7 @@ from cinderfall.runner.outcome import Outcome
 from cinderfall.runner.reading.curves import FACILITY_COLUMNS, choose_curves, own_curves
 from cinderfall.runner.reading.facilities import Facilities
 from cinderfall.runner.reading.features import count_rows
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.summary import FacilitiesSummary, Failures, Summary
 
 _WORST = 10
@@ -35,9 +36,31 @@ def by_own_curves(run: Run, facilities: pd.DataFrame) -> Outcome[Summary]:
     return Outcome(found, {}, curves=uses)
 
 
+def _warn_unmodelled(run: Run, given: pd.DataFrame) -> None:
+    """Count the user's own rows whose kind has no model for any hazard of this run."""
+    shaken, loaded = "pga_g" in given, bool({"ash_mm", "snow_mm", "wind_ms"} & set(given))
+    unassessed = given.filter(regex="^p_fail_").isna().all(axis=1)
+    for kind, modelled in (("greenhouse", loaded), ("shed", loaded), ("tank", shaken)):
+        count = 0 if modelled else (unassessed & (given["kind"] == kind)).sum()
+        run.log.caveat(
+            Text(
+                "{count:count} {count:facility was|facilities were} not assessed: a {kind:term} has no model for "
+                "the hazards of this run.",
+                count=count,
+                kind=kind,
+            ),
+            Text(
+                "Add {flags}, or give curves of your own.",
+                flags="--pga" if kind == "tank" else "--snow, --wind, --ash",
+            ),
+            count,
+        )
+
+
 def summarise_facilities(
     run: Run, read: Facilities, assessed: pd.DataFrame, assumed: dict[str, int]
 ) -> FacilitiesSummary:
+    _warn_unmodelled(run, assessed[assessed["row"] < read.input_rows - read.from_buildings])
     failures: dict[str, Failures] = {}
     for column, p_fail in assessed.filter(regex="^p_fail_").items():
         worst = assessed.loc[p_fail.dropna().nlargest(_WORST).index]

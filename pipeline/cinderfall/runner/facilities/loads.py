@@ -24,7 +24,6 @@ from cinderfall_layers.output.summary import Summary
 _NO_DESIGN_WIND = Problem(
     Text("no design wind speed"),
     Text("p_fail_wind left NULL; see wind.design_wind_ms"),
-    Text("Give the column design_wind_ms, or one speed for them all with --set wind.design_wind_ms=30."),
 )
 
 
@@ -161,6 +160,15 @@ def wind_failure(
     found["p_fail_wind"] = under_wind(wind_ms, design, wind, storm)
     curves = _commonest(run, "wind", design, found["p_fail_wind"].notna() & modelled, storm)
     run.log.count("facilities", _NO_DESIGN_WIND, int((modelled & ~used).sum()))
+    count = (modelled & ~used & frame["kind"].isin(["greenhouse", "shed"])).sum()
+    run.log.caveat(
+        Text(
+            "Greenhouses and sheds that have no design wind speed were not assessed in wind: {count:count}.",
+            count=count,
+        ),
+        Text("Give the column design_wind_ms, or one speed for them all with --set wind.design_wind_ms=30."),
+        count,
+    )
     ratio = np.sqrt(wind.failure_coefficient)
     run.log.assume(
         Text(

@@ -13,10 +13,10 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.reading.facility_types import flag_rows
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Problem
+from cinderfall_layers.notes import CORRECT_THE_ROWS, TREATED_AS_UNKNOWN, Problem
 
 TAKES_HAZUS = Text("given the Hazus curve")
-_IMPOSSIBLE = Problem(Text("tank dimensions are impossible"), TAKES_HAZUS)
+_IMPOSSIBLE = Problem(Text("tank dimensions are impossible"), TAKES_HAZUS, CORRECT_THE_ROWS)
 _NOT_YES_OR_NO = Problem(Text("anchored is neither yes nor no"), TREATED_AS_UNKNOWN)
 _NOT_COURSES = Problem(
     Text("course_thickness_mm is not a list of thicknesses from the bottom up"), TREATED_AS_UNKNOWN

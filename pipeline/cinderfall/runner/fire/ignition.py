@@ -19,7 +19,7 @@ from cinderfall_layers.tables.values import as_number
 
 TABLE_SETTINGS = ("rate_table", "collapsed_ignition_rate", "resident_success", "brigade_success")
 POWER_LAW_SETTINGS = ("ignition_c", "ignition_k")
-_KOREAN_HEADERS = {"용도": "use", "진도": "intensity", "계절": "season", "시각": "hour", "출화율": "rate"}
+KOREAN_HEADERS = {"용도": "use", "진도": "intensity", "계절": "season", "시각": "hour", "출화율": "rate"}
 _DOUBTS = {
     "kobayashi-1984": Text(
         "As printed, kobayashi-1984 gives no fires until 8.7 % of buildings collapse, and far fewer than "
@@ -65,11 +65,17 @@ def _by_regression(regression: Regression, buildings: pd.DataFrame, shaking: Sha
 def _by_table(run: Run, buildings: pd.DataFrame, shaking: Shaking) -> np.ndarray:
     fire = run.scenario.fire
     assert fire.rate_table is not None, "the scenario has checked it"
-    table = read_table(fire.rate_table, ("intensity", "rate"), optional=RATE_COLUMNS, aliases=_KOREAN_HEADERS)
+    table = read_table(
+        fire.rate_table,
+        ("intensity", "rate"),
+        optional=RATE_COLUMNS,
+        aliases=KOREAN_HEADERS,
+        warn=run.log.warn,
+    )
     run.log.read("fire_rates", [fire.rate_table])
     table = table.reindex(columns=RATE_COLUMNS).astype("str")
-    per_cent = table["rate"].str.endswith("%")
-    table["fires"] = as_number(table["rate"].str.rstrip("% ")) / np.where(per_cent, 100, 1)
+    per_cent = table["rate"].str.endswith(("%", "％"))
+    table["fires"] = as_number(table["rate"].str.rstrip("%％ ")) / np.where(per_cent, 100, 1)
     try:
         return table_ignition_rate(
             rates_by_use(table, fire.season, fire.hour),

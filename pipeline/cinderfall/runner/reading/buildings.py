@@ -1,6 +1,5 @@
 """From the building layer to a stock with every attribute that the models need."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.damage.classes import damage_classes
 from cinderfall.runner.engine.stock import Stock
 from cinderfall.runner.people.residents import count_residents, place_residents
+from cinderfall.runner.reading import doubts
 from cinderfall.runner.reading.addresses import complete_addresses
 from cinderfall.runner.reading.features import count_rows
 from cinderfall.runner.reading.register import join_register
@@ -22,23 +22,28 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import LEFT_OUT, Finding, Problem
 from cinderfall_layers.output.summary import BuildingsSummary, Summary
-from cinderfall_layers.registers.attributes import not_understood
-from cinderfall_layers.registers.places import GARBLED, PARTS, PLACE
-from cinderfall_layers.registers.products import Product, detect_product
+from cinderfall_layers.registers.places import GARBLED
+from cinderfall_layers.registers.products import detect_product
 from cinderfall_layers.vector.source import VectorSource, open_vector
 
-_LEAST_M2 = 0.01
 _TOO_LARGE = Text("floor area is far more than the footprint holds")
+_OR_KEEP = Text(
+    "Correct the rows that data_issues lists, or keep their areas with buildings.repair_floor_area=false."
+)
 _AREA_KEPT = Problem(_TOO_LARGE, Text("kept; check the area and the footprint"))
-_AREA_REPLACED = Problem(_TOO_LARGE, Text("replaced by footprint times storeys"))
+_AREA_REPLACED = Problem(_TOO_LARGE, Text("replaced by footprint times storeys"), _OR_KEEP)
 _AREA_SHARED = Problem(
-    Text("one floor area is repeated on several buildings of a lot"), Text("divided among them")
+    Text("one floor area is repeated on several buildings of a lot"), Text("divided among them"), _OR_KEEP
 )
 _AREA_LIMITED = Problem(
     Text("footprint times storeys is too large to be the floor area"), Text("limited; give the floor area")
 )
 _ELSEWHERE = Problem(Text("lot is outside buildings.within"), LEFT_OUT)
-_NO_LOT = Problem(Text("no lot number to test against buildings.within"), LEFT_OUT)
+_NO_LOT = Problem(
+    Text("no lot number to test against buildings.within"),
+    LEFT_OUT,
+    Text("Fill in their lot numbers, or cut the layer to your area in QGIS instead."),
+)
 _NO_WALLS = Problem(Text("structure without walls"), LEFT_OUT)
 
 
@@ -51,49 +56,6 @@ def open_buildings(scenario: Scenario) -> VectorSource | None:
             )
         return None
     return open_vector(given.source, "buildings", layer=given.layer, crs=given.crs, encoding=given.encoding)
-
-
-def _check_sizes(frame: pd.DataFrame, source: VectorSource) -> None:
-    """QGIS's "Set layer CRS" relabels degrees as metres, and a whole city then fits in a doormat."""
-    if (typical := np.median(frame["footprint_m2"].to_numpy()[:: len(frame) // 1000 + 1])) < _LEAST_M2:
-        raise InputError(
-            Text(
-                "In {crs}, a typical footprint measures {typical:.1g} m², so that system is wrong.",
-                crs=source.crs.name,
-                typical=typical,
-            ),
-            Text("If the coordinates are longitude and latitude, use --set buildings.crs=EPSG:4326."),
-            source.name,
-        )
-
-
-def _warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product, names: Collection[str]) -> None:
-    """Most of a column failing means the wrong column or a code list of the user's own."""
-    modelled = product.columns.keys() - {"building_id", *PLACE, *PARTS}
-    if not modelled and not product.tags and not run.scenario.register.source:
-        run.log.warn(
-            Text(
-                "No column of the buildings was recognised. If they have attributes, name them in buildings.columns."
-            )
-        )
-    if "fire_class_rule" in names and "fire_class" in product.columns:
-        run.log.warn(
-            Text(
-                "The buildings are an earlier result, so its classes and floor areas count as given, also those "
-                'that were assumed. To class them anew, set buildings.columns.fire_class to "".'
-            )
-        )
-    for field, column in product.columns.items():
-        if (lost := run.log.problems["buildings", not_understood(field)]) and lost > frame[field].count():
-            run.log.warn(
-                Text(
-                    "Most values of the column {column} ({lost:,}) are not understood as {field:term}. Check "
-                    "buildings.columns, buildings.codes and buildings.encoding.",
-                    column=column,
-                    lost=lost,
-                    field=field,
-                )
-            )
 
 
 def _keep_within(run: Run, stock: Stock, name: str) -> Stock:
@@ -172,14 +134,6 @@ def _check_floor_areas(run: Run, frame: pd.DataFrame) -> None:
         area[check.shared], area[check.wrong] = check.shared_m2, np.nan
         frame["floor_area_m2"] = area
         mark_assumed(frame, "floor_area_m2", np.isin(np.arange(len(frame)), check.shared))
-        run.log.warn(
-            Text(
-                "Impossible floor areas were corrected: {n_shared:,} divided among the buildings of a lot, and "
-                "{n_wrong:,} replaced by footprint times storeys; see data_issues.",
-                n_shared=len(check.shared),
-                n_wrong=len(check.wrong),
-            )
-        )
 
 
 def _fill(run: Run, frame: pd.DataFrame) -> None:
@@ -229,14 +183,16 @@ def load_buildings(run: Run, source: VectorSource) -> tuple[Stock, Summary]:
         source.columns, settings.columns, source.name, name=settings.product, own_codes=settings.codes
     )
     stock = read_stock(run, source, product)
-    _check_sizes(stock.frame, source)
+    doubts.check_sizes(stock.frame, source)
 
-    _warn_of_misread_columns(run, stock.frame, product, source.columns)
+    doubts.warn_of_misread_columns(run, stock.frame, product, source.columns)
     stock = _keep_within(run, stock, source.name)
     summary: Summary = {}
     if run.scenario.register.source is not None:
         stock, summary["register"] = join_register(run, stock, product.own_codes)
+    doubts.warn_of_ignored_columns(run, stock.frame, product, source.columns)
     stock = _apply_kinds(run, stock, source.name)
+    doubts.warn_of_enclosing(run, stock)
     _check_floor_areas(run, stock.frame)
     stock.frame["address"] = complete_addresses(run, stock.frame)
     del stock.frame["building_area_m2"], stock.frame[GARBLED]

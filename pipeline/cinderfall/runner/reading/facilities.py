@@ -1,5 +1,7 @@
 """From the facility layer to a frame of typed greenhouses, sheds and tanks."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,11 +23,20 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding
 from cinderfall_layers.output.layer import Layer, geometry_type
 from cinderfall_layers.registers.facilities import facility_columns, read_facility_fields
+from cinderfall_layers.registers.likely import OF_FACILITIES, ignored_columns
 from cinderfall_layers.vector.crs import WGS84, transform_shapes, transform_xy
 from cinderfall_layers.vector.geometry import clean_shapes, representative_xy, wkb_types
 from cinderfall_layers.vector.points import is_table, orient, points_from_table
 from cinderfall_layers.vector.slices import Batch
 from cinderfall_layers.vector.source import VectorSource, open_vector
+
+_NEEDED_FOR = {
+    "ash": ("design_snow_mm",),
+    "snow": ("design_snow_mm", "length_m", "rafter_spacing_m"),
+    "wind": ("design_wind_ms", "height_m"),
+    "pga": ("diameter_m", "wall_thickness_mm", "anchored"),
+}
+_OF_A_RESULT = r"snow_mm|wind_ms|p_fail_\w+|loss_\w+"
 
 
 @dataclass(frozen=True)
@@ -93,6 +104,21 @@ def _extent_in_degrees(run: Run, stock: Stock) -> tuple[float, ...]:
     return lon.min(), lat.min(), lon.max(), lat.max()
 
 
+def _warn_of_ignored_columns(run: Run, source: VectorSource, read: Mapping[str, tuple[str, float]]) -> None:
+    scenario = run.scenario
+    wanted = {"facility_type"} if "species" not in read else set()
+    for kind, fields in _NEEDED_FOR.items():
+        wanted.update(fields if getattr(scenario, kind).source is not None else ())
+    wanted -= {*read, *scenario.facilities.columns}
+    used = [
+        *(column for column, _ in read.values()),
+        *(getattr(scenario, kind).column for kind in _NEEDED_FOR),
+    ]
+    used += [column for column in source.columns if re.fullmatch(_OF_A_RESULT, column)]
+    missing = {field: pattern for field, pattern in OF_FACILITIES.items() if field in wanted}
+    run.log.read("facilities", (), ignored_columns("facilities", source.columns, used, missing))
+
+
 def _read(run: Run, source: VectorSource) -> tuple[pd.DataFrame, np.ndarray, Batch, list[Finding]]:
     """The layer's fields, ground shapes, records and faults."""
     settings = run.scenario.facilities
@@ -100,7 +126,8 @@ def _read(run: Run, source: VectorSource) -> tuple[pd.DataFrame, np.ndarray, Bat
     batch = source.read()
     shapes = clean_shapes(batch.wkb, source.crs, run.ground_crs, areas_only=False)
     columns = facility_columns(source.columns, settings.columns, source.name)
-    frame, findings = read_facility_fields(batch.columns, len(batch.wkb), columns)
+    frame, findings = read_facility_fields(batch.columns, len(batch.wkb), columns, source.name)
+    _warn_of_ignored_columns(run, source, columns)
     own = {name.strip().lower(): meaning for name, meaning in settings.types.items()}
     mapped = frame["facility_type"].str.lower().map(own).astype("str")
     frame["facility_type"] = mapped.fillna(frame["facility_type"])

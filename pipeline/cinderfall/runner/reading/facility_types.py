@@ -11,12 +11,27 @@ from cinderfall.runner.reading.curves import own_types
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import TREATED_AS_UNKNOWN, Finding, Problem
+from cinderfall_layers.registers.farms import everyday_kind, kind_for_species
+from cinderfall_layers.tables.values import as_category
 
 _NO_TYPE = Problem(
     Text("facility type is missing or not in the catalogue"),
     Text("kept, with NULL for each probability that needs a type"),
+    Text(
+        "Write a type such as 비닐하우스, 축사 or 07-단동-1, or say what your names mean in facilities.types."
+    ),
 )
-_SHED_DEPTH = Problem(Text("design_snow_mm is given for a shed"), Text("ignored; the shed's type decides"))
+_SHED_DEPTH = Problem(
+    Text("design_snow_mm is given for a shed"),
+    Text("ignored; the shed's type decides"),
+    Text("Choose its type from shed-standard, shed-coast and shed-mountain, or give a curve of your own."),
+)
+_A_STANDARD = r"[0-9]{2}[- ]*[a-z가-힣]+[- ]*[0-9]"
+
+
+def has_loads(run: Run) -> bool:
+    """Whether the run has a hazard for which greenhouses and sheds have a model."""
+    return any(getattr(run.scenario, kind).source is not None for kind in ("ash", "snow", "wind"))
 
 
 def flag_rows(run: Run, facilities: pd.DataFrame, problem: Problem, values: pd.Series) -> None:
@@ -46,6 +61,19 @@ def _default_type(run: Run, kind: str) -> str:
     return found
 
 
+def everyday_kinds(frame: pd.DataFrame) -> pd.Series:
+    """The kind that each row's type, further type column or species tells. A mistyped standard is not guessed at."""
+    kinds = pd.Series(index=frame.index, dtype="str")
+    for column, read in (
+        ("facility_type", everyday_kind),
+        ("facility_kind", everyday_kind),
+        ("species", kind_for_species),
+    ):
+        names = frame[column].mask(frame[column].str.match(_A_STANDARD))
+        kinds = kinds.fillna(pd.Series(as_category(names, read), frame.index).astype("str"))
+    return kinds
+
+
 def resolve_types(run: Run, frame: pd.DataFrame) -> None:
     """Set ``facility_type``, ``kind``, ``design_snow_mm``, ``design_wind_ms`` and ``resistance_kpa``.
 
@@ -60,20 +88,27 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
     frame["own_type"] = own = pd.Categorical(own_types(run, given)).take(codes, allow_fill=True)
     unlisted = rows < 0
     rows[unlisted & depth.notna()] = table.index.get_loc("greenhouse")
+    if (open_rows := (rows < 0) & own.isna()).any():
+        rows[open_rows] = table.index.get_indexer(everyday_kinds(frame[open_rows]))
     flag_rows(run, frame, _NO_TYPE, frame["facility_type"][frame["own_type"].isna() & (rows < 0)])
     for kind in ("greenhouse", "shed"):
         vague = (rows == table.index.get_loc(kind)) & (depth.isna() | (kind == "shed"))
         rows[vague] = table.index.get_loc(default := _default_type(run, kind))
         mark_assumed(frame, "facility_type", vague)
         if vague.any():
-            run.log.assume(
-                Text(
-                    "{n:,} facilities known only as a {kind:term} were given the type {default}.",
-                    n=vague.sum(),
-                    kind=kind,
-                    default=default,
-                )
+            note = Text(
+                "{n:,} facilities known only as a {kind:term} were given the type {default}.",
+                n=vague.sum(),
+                kind=kind,
+                default=default,
             )
+            run.log.assume(note)
+            if has_loads(run):
+                remedy = Text(
+                    "Give each its standard type, or choose another with facilities.default_{kind}.",
+                    kind=kind,
+                )
+                run.log.caveat(note, remedy, vague.sum())
 
     def standard(column: str) -> pd.Series:
         return pd.Series(np.append(table[column], np.nan)[rows], frame.index)

@@ -20,7 +20,11 @@ from cinderfall_layers.registers.titles import ATTRIBUTES, Titles, lot_numbers, 
 
 _NOT_USED = Text("not used")
 _LEFT_OVER = Problem(Text("register row matches no footprint"), _NOT_USED)
-_MALFORMED = Problem(Text("line has too few or too many cells"), _NOT_USED)
+_MALFORMED = Problem(Text("line has too few or too many cells"), _NOT_USED, Text("Download the table again."))
+_UNPLACED = Text("The register's coordinates were not used, because their system is not known.")
+_NAME_THE_CRS = Text(
+    "Name it with --set register.crs=EPSG:CODE. Korean registers use EPSG:5174 or EPSG:5186."
+)
 _REPEATED = Problem(Text("register row is repeated"), Text("used once"))
 _UNMATCHED = Problem(Text("no row in the register table"), Text("the layer's own attributes are used"))
 _SHOWN = ("structure", "use", "roof", "floors", "approval_date")
@@ -53,19 +57,8 @@ def _read(run: Run, buildings: pd.DataFrame, own_codes: Mapping[str, Mapping[str
     run.progress(stage, 1, 1)
     run.log.read("register", [table.stream.path])
     run.log.count("register", _MALFORMED, titles.n_malformed)
-    if "x" in table.positions and table.crs is None:
-        run.log.warn(
-            Text(
-                "The register's coordinates were not used, because their system is not known. Set register.crs."
-            )
-        )
-    if titles.n_malformed:
-        run.log.warn(
-            Text(
-                "{n_malformed:,} lines of the register have too few or too many cells, and were not used.",
-                n_malformed=titles.n_malformed,
-            )
-        )
+    if titles.unplaced:
+        run.log.caveat(_UNPLACED, _NAME_THE_CRS, 2)
     if titles.n_rounded_keys:
         run.log.warn(
             Text(
@@ -98,6 +91,13 @@ def _distances(run: Run, stock: Stock, positions: np.ndarray, x: np.ndarray, y: 
     return apart
 
 
+def _same_class(use: pd.Series, main: pd.Series) -> np.ndarray:
+    """Where ``main`` is merely the class of ``use``. Both have the same categories."""
+    known = use.cat.categories
+    classes = np.append(known.get_indexer([f"{code[:2]}000" for code in known]), -1)
+    return (classes[use.cat.codes] == main.cat.codes.to_numpy()) & main.notna().to_numpy()
+
+
 def _take_attributes(frame: pd.DataFrame, rows: pd.DataFrame, row_of: np.ndarray, overwrite: bool) -> None:
     joined = pd.DataFrame(
         {name: rows[name].array.take(row_of, allow_fill=True) for name in ("register_id", *ATTRIBUTES)}
@@ -113,6 +113,8 @@ def _take_attributes(frame: pd.DataFrame, rows: pd.DataFrame, row_of: np.ndarray
         if isinstance(ours.dtype, pd.CategoricalDtype):
             both = sorted({*ours.cat.categories, *theirs.cat.categories})
             ours, theirs = ours.cat.set_categories(both), theirs.cat.set_categories(both)
+        if name == "use":  # the table's main class does not undo the layer's detail within it
+            theirs = theirs.mask(_same_class(ours, theirs), ours)
         frame[name] = theirs.fillna(ours) if overwrite else ours.fillna(theirs)
     frame["register_key"] = joined["register_id"]
     for name in _SHOWN:
@@ -120,6 +122,14 @@ def _take_attributes(frame: pd.DataFrame, rows: pd.DataFrame, row_of: np.ndarray
 
 
 def _no_match(run: Run, buildings: pd.DataFrame, titles: Titles) -> InputError:
+    none, file = (
+        Text("None of the register's {n_rows:,} rows matches a building.", n_rows=titles.n_rows),
+        run.scenario.register.source,
+    )
+    if titles.unplaced:
+        return InputError(sentences(none, _UNPLACED), _NAME_THE_CRS, file)
+    if titles.example_lot < 0 and titles.has_coordinates:
+        return InputError(none, Text("Check register.crs, and that the table is of the same area."), file)
     ours, theirs = (
         Text("lots such as {lot}", lot=lot) if lot >= 0 else Text("no lot numbers")
         for lot in (buildings["lot"].max(), titles.example_lot)

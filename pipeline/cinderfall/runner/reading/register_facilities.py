@@ -7,11 +7,18 @@ import shapely
 
 from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import Stock
+from cinderfall.runner.reading.facility_types import has_loads
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.registers.codes import GREENHOUSE_USE, SHED_USES
+from cinderfall_layers.notes import Finding, Problem
+from cinderfall_layers.registers.codes import FARM_USES, GREENHOUSE_USE, SHED_USES
 from cinderfall_layers.registers.facilities import read_facility_fields
 
 _SAME_SITE_M = 2.0
+_UNTYPED = Problem(
+    Text("a farm building, but not known to be a greenhouse or livestock shed"),
+    Text("not assessed as a facility"),
+    Text("Give a register with 기타용도 (--register), or list the greenhouses and sheds with --facilities."),
+)
 
 
 def facilities_in_stock(run: Run, stock: Stock, given: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
@@ -19,7 +26,8 @@ def facilities_in_stock(run: Run, stock: Stock, given: np.ndarray) -> tuple[pd.D
     frame, use = stock.frame, stock.frame["use"]
     greenhouse = ((use == GREENHOUSE_USE) | (frame["building_kind"] == "greenhouse")).to_numpy()
     shed = use.isin([code for code in use.cat.categories if code.startswith(SHED_USES)]).to_numpy()
-    positions = np.flatnonzero(greenhouse | shed)
+    farm = use.isin([code for code in use.cat.categories if code.startswith(FARM_USES)]).to_numpy()
+    positions = np.flatnonzero(greenhouse | shed | (farm & has_loads(run)))
     shapes = stock.ground_shapes(run, positions)
     if len(positions) and len(given):
         centres = shapely.points(frame[["x", "y"]].take(positions).to_numpy())
@@ -27,6 +35,9 @@ def facilities_in_stock(run: Run, stock: Stock, given: np.ndarray) -> tuple[pd.D
         covered = shapely.STRtree(centres).query(given, "intersects")[1]
         new = ~np.isin(np.arange(len(positions)), np.append(marked, covered))
         positions, shapes = positions[new], shapes[new]
+    typed = (greenhouse | shed)[positions]
+    run.log.flag("buildings", frame, "building_id", Finding(_UNTYPED, positions[~typed]))
+    positions, shapes = positions[typed], shapes[typed]
 
     fields, _ = read_facility_fields(pa.table({}), len(positions), {})
     fields["facility_id"] = frame["building_id"].take(positions).array
@@ -35,7 +46,7 @@ def facilities_in_stock(run: Run, stock: Stock, given: np.ndarray) -> tuple[pd.D
     if len(positions):
         run.log.assume(
             Text(
-                "{n_positions:,} buildings are greenhouses or livestock sheds by their use code, and are assessed "
+                "{n_positions:,} buildings are greenhouses or livestock sheds by their use, and are assessed "
                 "as facilities too.",
                 n_positions=len(positions),
             )

@@ -16,10 +16,12 @@ from cinderfall.runner.engine.executor import Kept, Shelf
 from cinderfall.runner.engine.stock import BOUNDS, WKB_COLUMN, Stock
 from cinderfall.runner.reading.features import settle
 from cinderfall.runner.reading.measuring import measure_buildings
+from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Finding, Problem
 from cinderfall_layers.output.layer import geometry_type
 from cinderfall_layers.registers.attributes import read_attributes
+from cinderfall_layers.registers.non_buildings import find_non_buildings
 from cinderfall_layers.registers.products import Product
 from cinderfall_layers.vector.geometry import wkb_types
 from cinderfall_layers.vector.slices import Batch, Slice
@@ -35,10 +37,11 @@ class _Piece:
     records: Kept
     footprints: Kept
     types: set[int]
+    non_buildings: np.ndarray
 
 
 def _read_slice(
-    part: Slice, product: Product, crs: CRS, ground_crs: CRS, keep: Callable[[pa.Table], Kept]
+    part: Slice, product: Product, crs: CRS, ground_crs: CRS, keep: Callable[[pa.Table], Kept], all_rows: bool
 ) -> list[_Piece]:
     def read(batch: Batch) -> _Piece:
         shapes = measure_buildings(batch.wkb, crs, ground_crs)
@@ -49,9 +52,13 @@ def _read_slice(
         records = pa.table(
             [shapes.wkb, *batch.columns.columns], names=[WKB_COLUMN, *batch.columns.column_names]
         )
-        types = wkb_types(shapes.wkb.filter(frame["x"].notna().to_numpy()))
+        findings, other = shapes.findings + findings, np.zeros(len(frame), bool)
+        if marked := [] if all_rows else find_non_buildings(batch.columns, product):
+            other[np.concatenate([found.rows for found in marked])] = True
+            findings = [*marked, *(found.without(other) for found in findings)]
+        types = wkb_types(shapes.wkb.filter(frame["x"].notna().to_numpy() & ~other))
         outlines = pa.table({"xy": shapes.footprints.to_arrow()})
-        return _Piece(frame, shapes.findings + findings, keep(records), keep(outlines), types)
+        return _Piece(frame, findings, keep(records), keep(outlines), types, other)
 
     return in_threads(read, part.batches())
 
@@ -70,7 +77,8 @@ def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:
 
 def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
     parts = [part for whole in source.slices for part in whole.split(run.executor.slice_rows)]
-    jobs = [(part, product, source.crs, run.ground_crs, run.executor.keep) for part in parts]
+    all_rows = run.scenario.buildings.keep_non_buildings
+    jobs = [(part, product, source.crs, run.ground_crs, run.executor.keep, all_rows) for part in parts]
     stage = Text("Reading buildings")
     pieces = [piece for pieces in run.map(stage, _read_slice, jobs) for piece in pieces]
     sizes = [len(piece.frame) for piece in pieces]
@@ -83,6 +91,14 @@ def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
     frame = settle(
         run, "buildings", source.name, _join([piece.frame for piece in pieces]), "building_id", findings
     )
+    if (other := np.concatenate([piece.non_buildings for piece in pieces])[frame["row"]]).any():
+        if other.all():
+            raise InputError(
+                Text("The layer marks none of its {n:,} shapes as a building above ground.", n=len(frame)),
+                Text("Give the layer of buildings, or set buildings.keep_non_buildings=true."),
+                source.name,
+            )
+        frame = frame[~other].reset_index(drop=True)
 
     twins = np.ones(len(frame) - 1, dtype=bool)  # in order of place, twins are neighbours
     for measure in ("x", "y", "footprint_m2", *BOUNDS):

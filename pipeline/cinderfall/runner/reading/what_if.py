@@ -9,13 +9,13 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.engine.stock import BOUNDS, Stock
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import LEFT_OUT, Finding, Problem
+from cinderfall_layers.notes import CORRECT_THE_ROWS, LEFT_OUT, Finding, Problem
 from cinderfall_layers.output.summary import WhatIfSummary
 from cinderfall_layers.registers.what_if import Changes, read_changes
 from cinderfall_layers.vector.geometry import representative_xy
 
 _DEMOLISHED = Problem(Text("demolished by the what-if layer"), LEFT_OUT)
-_UNMATCHED = Problem(Text("change meets no building"), Text("ignored"))
+_UNMATCHED = Problem(Text("change meets no building"), Text("ignored"), CORRECT_THE_ROWS)
 _TWO_CLASSES = Problem(Text("the what-if layer gives several classes"), Text("the least resistant was used"))
 _TOUCH_M = 0.01  # a road may run along a wall without taking the building
 _BLOCK_ROWS = 256

@@ -1,5 +1,6 @@
 """Scaling or refitting the ignition model to observed fires."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ _FARTHEST_FIRE_M = 200.0
 
 
 _ZONE_HEADERS = {"화재건수": "fires", "출화건수": "fires", "연면적": "floor_area_m2"}
-_TOTAL = r"(grand |sub)?total|sum|[합총소]?\s*계|총합|전체"
+_ZONE_UNITS = {"floor_area_m2": "m2", "pga_g": "g", "pgv_cms": "cm/s"}
 _ZONE_CELLS = {
     "fires": (0, 1e6, Text("a whole number of fires, 0 included")),
     "floor_area_m2": (1, np.inf, Text("the zone's floor area in m²")),
@@ -37,14 +38,28 @@ _ZONE_CELLS = {
 }
 
 
-def _zones(scenario: Scenario, path: Path, needs_expected: bool) -> pd.DataFrame:
+def _zones(
+    scenario: Scenario, path: Path, needs_expected: bool, warn: Callable[[Text], None]
+) -> pd.DataFrame:
     """The user's table of zones as numbers, with the fires that the scenario's model expects in each."""
     table = read_table(
-        path, ("fires", "floor_area_m2"), optional=_ZONE_CELLS, aliases=_ZONE_HEADERS, numbered=True
+        path,
+        ("fires", "floor_area_m2"),
+        optional=_ZONE_CELLS,
+        aliases=_ZONE_HEADERS,
+        numbered=True,
+        warn=warn,
     )
     if not {"pga_g", "pgv_cms"} & set(table):
         raise InputError(Text("The table gives no shaking."), Text("Add a column pga_g or pgv_cms."), path)
-    zones = pd.DataFrame({name: as_number(table[name]) for name in _ZONE_CELLS if name in table}, table.index)
+    zones = pd.DataFrame(
+        {
+            name: as_number(table[name], _ZONE_UNITS.get(name, "count"))
+            for name in _ZONE_CELLS
+            if name in table
+        },
+        table.index,
+    )
     for name, numbers in zones.items():
         low, high, wanted = _ZONE_CELLS[name]
         if not (good := numbers.between(low, high) & ((numbers % 1 == 0) | (name != "fires"))).all():
@@ -61,10 +76,6 @@ def _zones(scenario: Scenario, path: Path, needs_expected: bool) -> pd.DataFrame
             )
     if zones.empty:
         raise InputError(Text("The table has no zones."), Text("Add rows below its header."), path)
-    if (total := table.apply(lambda cells: cells.str.fullmatch(_TOTAL, case=False)).any(axis=1)).any():
-        raise InputError(
-            Text("Line {line} is a total, not a zone.", line=total.idxmax()), Text("Remove that line."), path
-        )
     if needs_expected:
         regression = chosen_regression(scenario.fire)
         if regression is None or regression.measure == "p_collapse":
@@ -141,7 +152,8 @@ def calibrate_ignition(
             Text("A regression needs to know where the fires were."), Text("Give --zones or --locations.")
         )
     if zones is not None:
-        units, warnings = _zones(scenario, zones, needs_expected=not fit), []
+        warnings: list[Text] = []
+        units = _zones(scenario, zones, not fit, warnings.append)
     else:
         run, units = _shaken_buildings(scenario, progress)
         if locations is not None:

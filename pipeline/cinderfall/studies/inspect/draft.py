@@ -132,7 +132,7 @@ def draft_scenario(paths: Sequence[Path], folder: Path, words: Words) -> Draft:
     for name in Scenario.model_fields:
         if name in sections:
             lines += ["", "", *_section(words, name, sections[name], folder)]
-    if "buildings" in sections:
+    if "buildings" in sections and "fire" not in sections:
         lines += ["", "", "[fire]", *_defaults(words, "fire", [])]
     if not sections.keys() & {"buildings", "facilities"}:
         points.append(Text("There is nothing to assess yet: add buildings or facilities."))

@@ -7,20 +7,38 @@ from pathlib import Path
 import numpy as np
 
 from cinderfall.studies.inspect.layers import Inspection, inspect_facility_table, inspect_layer, place_facts
+from cinderfall.studies.inspect.tables import inspect_own_table, inspect_scenario
 from cinderfall_layers.curves import read_curves
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import first_bytes
+from cinderfall_layers.hazards.formats.cf import SIGNATURES
+from cinderfall_layers.hazards.formats.netcdf import list_variables
 from cinderfall_layers.hazards.sources import describe_hazard
 from cinderfall_layers.language.text import Text, listed
 from cinderfall_layers.observations.records import read_records
 from cinderfall_layers.observations.weather import is_station_file, read_station
-from cinderfall_layers.registers.titles import ATTRIBUTES, NotRegisterError, open_titles
+from cinderfall_layers.registers.titles import ATTRIBUTES, NotRegisterError, TitleTable, open_titles
+from cinderfall_layers.tables.values import as_number
 from cinderfall_layers.vector.points import NoCoordinatesError, is_table
 
 Inspector = Callable[[Path], list[Inspection]]
+_MEASURES = {"gust": Text("peak gust"), "water_equivalent": Text("water equivalent of the snow")}
 
 
 def _hazard(path: Path) -> list[Inspection]:
-    if not path.is_file() or (description := describe_hazard(path)) is None:
+    if not path.is_file():
+        return []
+    variables = ", ".join(list_variables(path)[:40]) if first_bytes(path, 4) in SIGNATURES else ""
+    if (description := describe_hazard(path)) is None:
+        if variables:
+            raise InputError(
+                Text(
+                    "This NetCDF file has no variable that is named as a hazard. It holds {variables}.",
+                    variables=variables,
+                ),
+                Text("Name the one to read, as in --wind FILE --set wind.column=NAME."),
+                path,
+            )
         return []
     found = []
     for kind, reading in description.readings.items():
@@ -32,6 +50,10 @@ def _hazard(path: Path) -> list[Inspection]:
         )
         if reading.column:
             report.facts[Text("Values from", sense="fact")] = reading.column
+        if reading.measure in _MEASURES:
+            report.facts[Text("Read as", sense="fact")] = _MEASURES[reading.measure]
+        if variables:
+            report.facts[Text("Variables", sense="fact")] = variables
         report.facts[Text("Unit", sense="fact")] = reading.unit or Text("not stated")
         if reading.value_range:
             report.facts[Text("Range", sense="fact")] = Text(
@@ -44,13 +66,21 @@ def _hazard(path: Path) -> list[Inspection]:
     return found
 
 
+def _has_system(table: TitleTable) -> bool:
+    """Whether the first rows' coordinates fit the system that their headers tell."""
+    if table.crs is None or not table.crs.is_geographic:
+        return table.crs is not None
+    first = next(table.stream.chunks({"x": table.positions["x"]}), None)
+    return first is None or not (np.abs(as_number(first["x"])) > 360).any()
+
+
 def _register(path: Path) -> list[Inspection]:
     with suppress(NotRegisterError), open_titles(path) as table:
         found = table.positions
         ways = {
             Text("key"): "register_id" in found,
             Text("lot"): "pnu" in found or "main_number" in found,
-            Text("coordinates"): table.crs is not None,
+            Text("coordinates"): "x" in found,
         }
         if not found.keys() & {"register_id", "pnu", "main_number", "structure", "floors"}:
             return []
@@ -60,7 +90,7 @@ def _register(path: Path) -> list[Inspection]:
         report.facts[Text("Joined by", sense="fact")] = listed(
             way for way, possible in ways.items() if possible
         ) or Text("nothing")
-        for name in ("register_id", *ATTRIBUTES):
+        for name in ("register_id", *ATTRIBUTES, "use_detail"):
             if name not in found:
                 report.facts[name] = Text("no column")
             else:
@@ -69,7 +99,7 @@ def _register(path: Path) -> list[Inspection]:
                     if table.is_bulk
                     else table.stream.header.names[found[name]]
                 )
-        if "x" in found and table.crs is None:
+        if "x" in found and not _has_system(table):
             report.missing["register.crs"] = Text("The system of its coordinates is not stated.")
         return [report]
     return []
@@ -133,7 +163,7 @@ def _inspectors(path: Path, layer: str | None) -> list[tuple[Inspector, bool]]:
     """Each with whether its error is worth telling. The last ones raise for any file but their own."""
     knowing: list[Inspector]
     if not path.is_dir() and is_table(path):
-        knowing = [_station, _register, _facility_table, _hazard]
+        knowing = [inspect_scenario, _station, _register, _facility_table, _hazard, inspect_own_table]
     else:
         knowing = [lambda path: [inspect_layer(path, layer)], _hazard]
     refusing: list[Inspector] = [_records] if path.is_dir() else [_register, _curves, _records]

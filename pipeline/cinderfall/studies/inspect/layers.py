@@ -10,11 +10,14 @@ import shapely
 from pyproj import CRS
 
 from cinderfall.fragility.catalogue import catalogue_ids
+from cinderfall.runner.reading.facility_types import everyday_kinds
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text, sentences
 from cinderfall_layers.notes import Finding
 from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.facilities import facility_columns, read_facility_fields
+from cinderfall_layers.registers.likely import OF_BUILDINGS, OF_FACILITIES, ignored_columns
+from cinderfall_layers.registers.non_buildings import find_non_buildings
 from cinderfall_layers.registers.products import UnknownProductError, detect_product
 from cinderfall_layers.vector.crs import describe_extent, transform_shapes
 from cinderfall_layers.vector.geometry import clean_shapes, decode_shapes
@@ -97,24 +100,28 @@ def _describe_buildings(report: Inspection, source: VectorSource, sample: Batch)
             report.facts[name] = _filled(columns[name], frame[name])
         elif name in _WITHOUT:
             report.facts[name] = Text("no column: {instead}", instead=_WITHOUT[name])
-    report.notes += _faults(findings)
+    report.notes += _faults([*find_non_buildings(sample.columns, product), *findings])
+    missing = {name: pattern for name, pattern in OF_BUILDINGS.items() if name not in columns}
+    report.notes += ignored_columns("buildings", source.columns, columns.values(), missing)
 
 
 def _describe_facilities(report: Inspection, source: VectorSource, sample: Batch) -> None:
     try:
         columns = facility_columns(source.columns, {}, source.name)
+        frame, findings = read_facility_fields(sample.columns, len(sample.wkb), columns, source.name)
     except InputError as error:
         report.missing["facilities.columns"] = error.explanation
         return
-    frame, findings = read_facility_fields(sample.columns, len(sample.wkb), columns)
     for name, (column, factor) in columns.items():
-        scaled = f" x {factor:g}" if factor != 1 else ""
+        scaled = f" x {factor:g}" if factor != 1 and np.isfinite(factor) else ""
         report.facts[name] = _filled(column + scaled, frame[name])
-    if not columns.keys() & {"facility_type", "design_snow_mm"}:
+    if not columns.keys() & {"facility_type", "design_snow_mm", "species"}:
         report.missing["facilities.columns.facility_type"] = Text(
             "No column gives the type of each facility."
         )
-    unknown = frame["facility_type"][catalogue_ids(frame["facility_type"]).isna()].dropna()
+    unknown = frame["facility_type"][
+        catalogue_ids(frame["facility_type"]).isna() & everyday_kinds(frame).isna()
+    ].dropna()
     if len(unknown):
         names = ", ".join(pd.unique(unknown)[:5])
         report.notes.append(
@@ -125,12 +132,26 @@ def _describe_facilities(report: Inspection, source: VectorSource, sample: Batch
             )
         )
     report.notes += _faults(findings)
+    missing = {name: pattern for name, pattern in OF_FACILITIES.items() if name not in columns}
+    report.notes += ignored_columns(
+        "facilities", source.columns, [name for name, _ in columns.values()], missing
+    )
 
 
 def _role(source: VectorSource, sample: Batch, has_crs: bool) -> tuple[str, bool]:
     """What the layer holds, and whether its columns say so."""
     names = {column.casefold() for column in source.columns}
-    if names & {"facility_type", "facility_t", "facility_id", "시설규격", "시설유형", "시설종류"}:
+    if names & {
+        "facility_type",
+        "facility_t",
+        "facility_id",
+        "시설규격",
+        "시설유형",
+        "시설종류",
+        "축종",
+        "축종명",
+        "주사육업종",
+    }:
         return "facilities", True
     shapes = decode_shapes(sample.wkb[:1000])
     if shapely.get_dimensions(shapes).max() < 2:

@@ -1,0 +1,27 @@
+"""GeoJSON features that GDAL would pass over without a word."""
+
+import json
+from contextlib import suppress
+
+
+def count_shapes(text: bytes) -> int:
+    """About how many features the text holds: never fewer, and usually exactly."""
+    return max(text.count(b'"geometry"'), text.count(b'"coordinates"'))
+
+
+def with_every_feature(text: bytes, n_read: int) -> bytes | None:
+    """The collection with each member spelt as a feature, if it has more than the ``n_read`` that GDAL finds."""
+    with suppress(ValueError, RecursionError, KeyError, TypeError):
+        collection = json.loads(text)
+        if len(collection["features"]) > n_read:
+            collection["features"] = [_feature(member) for member in collection["features"]]
+            return json.dumps(collection, ensure_ascii=False).encode()
+    return None
+
+
+def _feature(member: object) -> dict[str, object]:
+    parts = {str(key).lower(): value for key, value in member.items()} if isinstance(member, dict) else {}
+    bare = "coordinates" in parts or "geometries" in parts
+    shape = member if bare else parts.get("geometry")
+    named = {"id": parts["id"]} if "id" in parts else {}
+    return {"type": "Feature", **named, "properties": parts.get("properties") or {}, "geometry": shape}
