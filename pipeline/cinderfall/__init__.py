@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from cinderfall.runner.pipeline import run
     from cinderfall.runner.result import Result
     from cinderfall.runner.scenario_file import load_scenario
+    from cinderfall.runner.stored_result import load_result
     from cinderfall.scenario import Scenario
     from cinderfall.studies.annual.study import annual
     from cinderfall.studies.compare.comparison import Comparison, compare
@@ -27,6 +28,7 @@ __all__ = [
     "annual",
     "compare",
     "load_records",
+    "load_result",
     "load_scenario",
     "mitigate",
     "run",
@@ -40,6 +42,7 @@ _HOMES = {
     "compare": "studies.compare.comparison",
     "Comparison": "studies.compare.comparison",
     "Result": "runner.result",
+    "load_result": "runner.stored_result",
     "load_scenario": "runner.scenario_file",
     "load_records": "runner.facilities.tank_study",
     "Scenario": "scenario",

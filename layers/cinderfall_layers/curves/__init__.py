@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
 from cinderfall_layers.curves.nrml import read_nrml
 from cinderfall_layers.curves.stored import StoredCurve, strength
 from cinderfall_layers.curves.table import read_curve_table
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import detect_encoding, existing_file, first_bytes
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.tables.table import name_key
+from cinderfall_layers.tables.table import FRAME, name_key
 
 __all__ = ["CurveFile", "StoredCurve", "read_curves"]
 
@@ -41,12 +43,20 @@ def _failure_state(states: list[StoredCurve], wanted: str | None, path: Path) ->
     return states[names.index(name_key(wanted))]
 
 
-def read_curves(path: str | Path, *, unit: str | None = None, limit_state: str | None = None) -> CurveFile:
-    """``unit`` serves the curves that state none; ``limit_state`` picks among a curve's several."""
-    path = existing_file(path)
+def _is_xml(path: Path) -> bool:
     head = first_bytes(path, 512)
-    is_xml = head.decode(detect_encoding(head), "ignore").lstrip("\ufeff \t\r\n").startswith("<")
-    found, skipped = read_nrml(path, unit) if is_xml else (read_curve_table(path, unit), [])
+    return head.decode(detect_encoding(head), "ignore").lstrip("\ufeff \t\r\n").startswith("<")
+
+
+def read_curves(
+    source: str | Path | pd.DataFrame, *, unit: str | None = None, limit_state: str | None = None
+) -> CurveFile:
+    """``unit`` serves the curves that state none; ``limit_state`` picks among a curve's several."""
+    path = FRAME if isinstance(source, pd.DataFrame) else existing_file(source)
+    is_xml = path is not FRAME and _is_xml(path)
+    found, skipped = (
+        read_nrml(path, unit) if is_xml else (read_curve_table(source if path is FRAME else path, unit), [])
+    )
     measures = ", ".join(sorted(set(skipped)))
     if not found:
         cause = (

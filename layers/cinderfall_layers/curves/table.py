@@ -10,7 +10,7 @@ from cinderfall_layers.curves.stored import StoredCurve, checked, hazard_named, 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.atomic import staged
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.tables.table import name_key, read_table
+from cinderfall_layers.tables.table import FRAME, name_key, read_table
 from cinderfall_layers.tables.values import as_number
 
 Row = dict[str, Any]
@@ -66,8 +66,11 @@ def _curve(rows: list[Row], unit: str | None, path: Path) -> StoredCurve:
     return checked(curve, place, path)
 
 
-def read_curve_table(path: Path, unit: str | None) -> list[StoredCurve]:
-    table = read_table(path, ["facility_type", "hazard"], optional=_OPTIONAL, aliases=_ALIASES, numbered=True)
+def read_curve_table(source: Path | pd.DataFrame, unit: str | None) -> list[StoredCurve]:
+    path = FRAME if isinstance(source, pd.DataFrame) else source
+    table = read_table(
+        source, ["facility_type", "hazard"], optional=_OPTIONAL, aliases=_ALIASES, numbered=True
+    )
     table = table.reindex(columns=["facility_type", "hazard", *_OPTIONAL]).astype("str")
     if (as_number(table["format_version"].dropna()) != FORMAT_VERSION).any():
         cause = Text(

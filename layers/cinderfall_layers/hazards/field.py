@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS
 
 from cinderfall_layers.errors import InputError
@@ -20,7 +21,7 @@ Lookup = Callable[[np.ndarray, np.ndarray], np.ndarray]
 class Request:
     """One hazard's settings. With ``browsing``, nobody has said that the file holds this hazard.
 
-    ``beside`` names the other files of the archive that this one came from.
+    ``beside`` names the other files of the archive that this one came from. A ``frame`` stands in for the file.
     """
 
     kind: str
@@ -35,6 +36,7 @@ class Request:
     browsing: bool = False
     measure: str | None = None
     beside: tuple[str, ...] = ()
+    frame: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from pyproj import CRS
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.hazards.base import Hazard
+from cinderfall_layers.hazards.columns import value_column
 from cinderfall_layers.hazards.field import Field, Lookup, NotThisHazard, Request, Undecided
 from cinderfall_layers.hazards.formats.recognise import read_field
 from cinderfall_layers.hazards.meaning import as_load, extremes, find_meaning, measured
@@ -127,7 +129,7 @@ def _open_file(request: Request) -> Hazard:
     how = Text(
         "{kind:term} was read from {name} ({part}) in {unit}.", kind=kind, name=name, part=part, unit=unit
     )
-    files = tuple(dict.fromkeys((request.path, *found.files)))
+    files = tuple(dict.fromkeys((request.path, *found.files))) if request.frame is None else ()
     warnings = (*found.warnings, *meaning.warnings)
     scatter = partial(sample, found.scatter.place(crs, _as_scatter)) if found.scatter else None
     hazard = Hazard(
@@ -146,7 +148,7 @@ def _open_file(request: Request) -> Hazard:
 
 def open_hazard(
     kind: str,
-    source: str | float | Path,
+    source: str | float | Path | pd.DataFrame,
     *,
     unit: str | None = None,
     crs: str | int | None = None,
@@ -157,7 +159,8 @@ def open_hazard(
     bilinear: bool = False,
     measure: str | None = None,
 ) -> Hazard:
-    """``kind`` is pga, pgv, ash, snow or wind; ``source`` a file, or a number with its unit."""
+    """``kind`` is pga, pgv, ash, snow or wind; ``source`` a file, a frame, or a number with its unit."""
+    frame, path = (source, Path(type(source).__name__)) if isinstance(source, pd.DataFrame) else (None, None)
     if constant := _as_constant(source):
         return _constant(kind, str(source), constant[1], constant[2], unit, measure)
     if re.fullmatch(r"\s*\d+,\d+\s*[%a-zA-Z/]*\s*", str(source)):
@@ -169,7 +172,7 @@ def open_hazard(
     return _open_file(
         Request(
             kind,
-            existing_file(str(source)),
+            path or existing_file(str(source)),
             unit,
             crs,
             band,
@@ -178,8 +181,28 @@ def open_hazard(
             nodata,
             bilinear,
             measure=measure,
+            frame=frame,
         )
     )
+
+
+def read_column(request: Request, table: pd.DataFrame) -> tuple[Hazard, np.ndarray]:
+    """The values of a column of the features themselves, and a hazard that describes them but lies nowhere."""
+    chosen, numbers, unit = value_column(request, Text("column"), table)
+    field = chosen.described(Field(Text("column"), lambda crs, decode: _nowhere, (), numbers, unit=unit))
+    meaning = find_meaning(request, field)
+    how = Text(
+        "{kind:term} was read from the column {name}, in {unit}.",
+        kind=request.kind,
+        name=chosen.name,
+        unit=meaning.unit,
+    )
+    hazard = Hazard(chosen.name, meaning.standard, _nowhere, warnings=meaning.warnings, assumptions=(how,))
+    return _measuring(hazard, meaning.measure), meaning.decode(numbers)
+
+
+def _nowhere(x: np.ndarray, *place: object) -> np.ndarray:
+    return np.full(len(x), np.nan)
 
 
 @dataclass(frozen=True)

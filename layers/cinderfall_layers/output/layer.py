@@ -3,7 +3,8 @@
 import itertools
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -23,7 +24,7 @@ from cinderfall_layers.vector.slices import Batch
 
 S = TypeVar("S", bound=Mapping[str, object])
 GEOMETRY = "geom"
-_NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}  # else a NULL would make ids floats
+NULLABLE = {pa.int32(): pd.Int32Dtype(), pa.int64(): pd.Int64Dtype()}  # else a NULL would make ids floats
 _MULTI = {"MultiPoint": 4, "MultiLineString": 5, "MultiPolygon": 6}
 
 
@@ -54,6 +55,8 @@ class Layer:
     records: Callable[[], Iterator[tuple[np.ndarray, Batch]]] | None = None
     reserved: Sequence[str] = ()
     """Names that a user's column must not keep: the results of hazards that were not run."""
+    index: pd.Index | None = None
+    """The labels of the rows of ``values`` in a GeoDataFrame, where they are the user's."""
 
     def tables(self) -> Iterator[pa.Table]:
         """The layer as it is written: result columns, the user's own, then WKB geometry."""
@@ -72,9 +75,20 @@ class Layer:
         table = pa.concat_tables(self.tables())
         if self.records is None:
             return gpd.GeoDataFrame(table.to_pandas())
-        frame = table.drop_columns(GEOMETRY).to_pandas(types_mapper=_NULLABLE.get)
+        frame = table.drop_columns(GEOMETRY).to_pandas(types_mapper=NULLABLE.get)
         shapes = shapely.from_wkb(table[GEOMETRY].to_numpy())
-        return gpd.GeoDataFrame(frame, geometry=shapes, crs=self.crs)
+        found = gpd.GeoDataFrame(frame, geometry=shapes, crs=self.crs)
+        if self.index is None:
+            return found
+        # A name that is both an index's and a column's is ambiguous to pandas.
+        ours = {column.name for column in self.columns}
+        index = self.index.take(np.concatenate([positions for positions, _ in self.records()]))
+        index = index.set_names([None if name in ours else name for name in index.names])
+        return found.drop(columns=[name for name in index.names if name in found]).set_axis(index)
+
+    def held(self) -> "Layer":
+        """With its geometry and the user's columns in memory, so that it can be pickled."""
+        return replace(self, records=self.records and partial(iter, list(self.records())))
 
 
 @dataclass(frozen=True)

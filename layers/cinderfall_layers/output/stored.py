@@ -14,10 +14,11 @@ from pyproj import CRS
 
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
-from cinderfall_layers.language.text import Text
-from cinderfall_layers.output.layer import Column, Layer
+from cinderfall_layers.language.text import Text, verbatim
+from cinderfall_layers.output.layer import NULLABLE, Column, Layer
 from cinderfall_layers.vector.crs import parse_crs, transform_xy
 from cinderfall_layers.vector.datasets import gdal_address
+from cinderfall_layers.vector.geometry import decode_shapes, representative_xy
 from cinderfall_layers.vector.slices import Batch
 
 
@@ -63,6 +64,25 @@ class StoredRun:
         values["x"], values["y"] = transform_xy((west + east) / 2, (south + north) / 2, crs, self.ground_crs)
         records = [(np.arange(len(values)), Batch(pa.table({}), wkb))]
         columns = [column for column in wanted if column.name in values]
+        return Layer(name, values, columns, crs, about["geometry_type"], records.__iter__)
+
+    def read_whole(self, name: str, known: Sequence[Column]) -> Layer:
+        """Every column of a layer: the ``known`` as its values, and the others as the user's own."""
+        with _reading(self.path):
+            about, table = pyogrio.read_arrow(gdal_address(self.path), name)
+        shape = about["geometry_name"] if about["geometry_type"] else None
+        columns = [column for column in known if column.name in table.column_names]
+        if not shape:  # every column of such a layer is a result
+            values = table.to_pandas()
+            labels = {column.name: column for column in columns}
+            return Layer(
+                name, values, [labels.get(key) or Column(key, verbatim(key), "", "") for key in values]
+            )
+        names, crs = [column.name for column in columns], CRS(about["crs"])
+        values = table.select(names).to_pandas(types_mapper=NULLABLE.get).reindex(range(len(table)))
+        wkb = table[shape].combine_chunks().cast(pa.binary())
+        values["x"], values["y"] = transform_xy(*representative_xy(decode_shapes(wkb)), crs, self.ground_crs)
+        records = [(np.arange(len(values)), Batch(table.drop_columns([*names, shape]), wkb))]
         return Layer(name, values, columns, crs, about["geometry_type"], records.__iter__)
 
 

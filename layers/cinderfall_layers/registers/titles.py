@@ -245,7 +245,7 @@ def _coordinate_system(names: list[str], positions: Mapping[str, int], given: st
 
 @contextmanager
 def open_titles(
-    path: str | Path,
+    path: str | Path | pd.DataFrame,
     *,
     columns: Mapping[str, str] | None = None,
     crs: str | int | None = None,

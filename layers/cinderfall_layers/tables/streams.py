@@ -19,7 +19,15 @@ from cinderfall_layers.files.archives import is_zip, open_archive
 from cinderfall_layers.files.foreign import refuse_foreign
 from cinderfall_layers.files.text import detect_encoding, existing_file, known_encoding, reading
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.tables.table import Header, find_sheet, find_text_header, trimmed, with_decimal_points
+from cinderfall_layers.tables.table import (
+    FRAME,
+    Header,
+    find_sheet,
+    find_text_header,
+    frame_text,
+    trimmed,
+    with_decimal_points,
+)
 from cinderfall_layers.tables.workbooks import Workbook, is_workbook, open_workbook
 
 CHUNK_CHARACTERS = 2**23
@@ -151,9 +159,16 @@ class _Delimited(TableStream):
 
 @contextmanager
 def open_table(
-    path: str | Path, spelling: Mapping[str, str], *, sheet: str | None = None, encoding: str | None = None
+    path: str | Path | pd.DataFrame,
+    spelling: Mapping[str, str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> Iterator[TableStream]:
     """An xlsx workbook, delimited text, or a zip archive with one text file in it. See ``find_header``."""
+    if isinstance(path, pd.DataFrame):
+        yield _Delimited(FRAME, io.BytesIO(frame_text(path).encode()), spelling, "utf-8")
+        return
     found = existing_file(path)
     with ExitStack() as stack, reading(path):
         if is_workbook(found):

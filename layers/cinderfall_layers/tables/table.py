@@ -21,6 +21,8 @@ from cinderfall_layers.tables.workbooks import Workbook, is_workbook, open_workb
 
 Row = tuple[int, list[str]]
 """A line's number and its cells."""
+FRAME = Path("DataFrame")
+"""What messages call a table that was given in Python."""
 HEAD_ROWS = 60
 MAX_COLUMNS = 2000
 _DELIMITERS = ",\t;|"
@@ -202,8 +204,15 @@ def with_decimal_points(table: pd.DataFrame, delimiter: str, path: object) -> pd
     return table
 
 
+def frame_text(frame: pd.DataFrame) -> str:
+    """A DataFrame as CSV, so that its cells are read as a file's would be. A named index is a column."""
+    shapes = [name for name, kind in frame.dtypes.items() if str(kind) == "geometry"]
+    named = any(name is not None and name not in frame for name in frame.index.names)
+    return pd.DataFrame(frame.drop(columns=shapes)).to_csv(index=named, lineterminator="\n")
+
+
 def read_table(
-    path: str | Path,
+    source: str | Path | pd.DataFrame,
     required: Collection[str] = (),
     *,
     optional: Collection[str] = (),
@@ -223,14 +232,16 @@ def read_table(
     spelling = dict.fromkeys(map(name_key, hints), "")
     spelling |= {name_key(other): name for other, name in (aliases or {}).items()}
     spelling |= {name_key(name): name for name in (*optional, *required)}
-    refuse_foreign(first_bytes(path, HEAD_BYTES), path)
-    if is_workbook(path):
+    path = FRAME if isinstance(source, pd.DataFrame) else source
+    if path is not FRAME:
+        refuse_foreign(first_bytes(path, HEAD_BYTES), path)
+    if path is not FRAME and is_workbook(path):
         with open_workbook(path) as book:
             header, sheet = find_sheet(book, sheet, spelling, path)
             _require(required, header, path)
             table = _frame(header, book.rows(sheet), spelling.values(), path)
     else:
-        text = read_text(path, encoding)
+        text = frame_text(source) if path is FRAME else read_text(path, encoding)
         header, delimiter = find_text_header(text, spelling, path)
         _require(required, header, path)
         table = _frame(header, text_rows(text, delimiter, path), spelling.values(), path)

@@ -1,5 +1,6 @@
 """Every built-in curve by name: to list, evaluate, tabulate and fit."""
 
+import importlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -192,13 +193,19 @@ def curve(
 
     Design values replace those of the type, or derive a new type of any ``name``: ``design_snow_mm`` makes it
     a greenhouse, and ``resistance_kpa`` (the mean collapse load) a shed. Everything else comes from the
-    ``scenario``'s settings, such as ``Scenario(snow={"length_m": 50, "connection": "rigid"})``.
+    ``scenario``'s settings, such as ``Scenario(snow={"length_m": 50, "connection": "rigid"})``. As in a
+    run, the scenario's own curve for the type comes before all of these.
 
     >>> round(curve("ash", "10-single-09")(100), 4)
     0.9306
     """
     _check_hazard(hazard)
     scenario = scenario or Scenario()
+    if scenario.curves.source is not None:
+        # Only a run's stages read files, and they are built on this module.
+        reader = importlib.import_module("cinderfall.runner.reading.curves")
+        if own := reader.own_curve(scenario, hazard, name):
+            return own
     values = {
         "design_snow_mm": design_snow_mm,
         "design_wind_ms": design_wind_ms,

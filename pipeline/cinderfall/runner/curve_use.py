@@ -1,6 +1,7 @@
 """The record of the fragility curves that a run used."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cinderfall.runner.outcome import CurveUse
 from cinderfall.runner.reading.curves import own_curves
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.summary import DrawnCurve, Summary
+from cinderfall_layers.tables.table import FRAME
 
 MOST_SHOWN = 8
 
@@ -38,7 +40,8 @@ def use_curve(
     """The probabilities from one of the user's curves."""
     n = len(intensities)
     use = CurveUse(drawn_curve(curve, n, own=True) if show else None, (curve.hazard, curve.name, n))
-    file = run.scenario.curves.source and run.scenario.curves.source.name
+    source = run.scenario.curves.source
+    file = source.name if isinstance(source, Path) else FRAME.name
     run.log.assume(
         Text(
             "The {hazard:term} curves in {file} replace the built-in ones for their types, whatever the size "

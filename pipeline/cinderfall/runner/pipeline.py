@@ -25,6 +25,7 @@ from cinderfall.runner.fire.arrival import find_origin, follow_one_fire
 from cinderfall.runner.fire.burn import burn_clusters, worst_clusters
 from cinderfall.runner.fire.ignition import ignition_rates
 from cinderfall.runner.fire.layout import Layout, lay_out
+from cinderfall.runner.fire.link_layer import link_layer
 from cinderfall.runner.fire.retrofit import retrofit_gains
 from cinderfall.runner.fire.spread import spread_six_hours
 from cinderfall.runner.fire.uncertainty import burn_uncertainty
@@ -100,6 +101,8 @@ def assess_buildings(run: Run, layout: Layout, hazard: pd.DataFrame, read: Summa
         summary["fire"] |= burn.summary | spread.summary | uncertainty | gains.summary
         summary["fire"]["worst_clusters"] = worst_clusters(run, clusters)
     layers = [streamed_layer(run, "clusters", clusters, layout.shapes.batches, "Polygon")]
+    if run.scenario.fire.links_layer:
+        layers.append(link_layer(run, layout))
 
     if origin is not None:
         arrival, summary["fire"]["arrival"] = follow_one_fire(run, layout, origin)

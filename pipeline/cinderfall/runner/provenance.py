@@ -15,6 +15,7 @@ from pydantic import BaseModel
 
 from cinderfall import __version__
 from cinderfall.runner.context import Run
+from cinderfall.runner.indices import with_indices
 from cinderfall.runner.layers import point_layer, table_layer
 from cinderfall.runner.outcome import Findings
 from cinderfall.scenario.annual import Annual
@@ -39,8 +40,8 @@ def plain(value: Any) -> Any:
         return plain(value.item())
     if isinstance(value, Path):
         return value.absolute().name
-    if isinstance(value, pd.DataFrame):
-        return f"GeoDataFrame (rows: {len(value):,})"
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return f"{type(value).__name__} (rows: {len(value):,})"
     return None if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)) else value
 
 
@@ -71,6 +72,7 @@ def _sha256(path: Path) -> str:
 
 def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[Summary]:
     """All that the writers need: the findings, with the layers ``data_issues`` and ``run_info``."""
+    indexed = with_indices(run, found.layers)
     log, warnings = run.log, run.log.all_warnings()
     inputs: list[InputFile] = [
         {"role": role, "file": path.name, "sha256": _sha256(path)} for role, path in log.inputs
@@ -89,7 +91,7 @@ def finish(run: Run, found: Findings, hazards: Mapping[str, Hazard]) -> Bundle[S
         for value in plain(list(info.values()))
     ]
     layers = {
-        **found.layers,
+        **indexed,
         "data_issues": point_layer(run, "data_issues", log.issues()),
         "run_info": table_layer("run_info", pd.DataFrame({"key": list(info), "value": texts})),
     }

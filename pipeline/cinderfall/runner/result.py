@@ -1,6 +1,7 @@
 """What a run returns."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,6 +12,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.folder import write_folder
 from cinderfall_layers.output.layer import Bundle
+from cinderfall_layers.output.qgis.project import held_hazards
 from cinderfall_layers.output.qgis.view import Box
 from cinderfall_layers.output.report.answer import statements
 from cinderfall_layers.output.report.drawing.maps import Atlas, Map, main_subject
@@ -56,6 +58,11 @@ class Result:
     def clusters(self) -> GeoDataFrame | None:
         """Each group of buildings that would burn together."""
         return self.layer("clusters")
+
+    @property
+    def links(self) -> GeoDataFrame | None:
+        """A line for each pair of buildings that can set one another alight, if ``fire.links_layer`` is set."""
+        return self.layer("links")
 
     @property
     def facilities(self) -> GeoDataFrame | None:
@@ -167,6 +174,12 @@ class Result:
         """Write the result files into this folder, whole or not at all, and return it."""
         write_folder(self._bundle, Path(dir))
         return Path(dir)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Layers are streamed and hazards read from their files, so a copy holds what ``write`` needs of both."""
+        layers = {name: layer.held() for name, layer in self._bundle.layers.items()}
+        bundle = replace(self._bundle, layers=layers, hazards=held_hazards(self._bundle))
+        return vars(self) | {"_bundle": bundle, "_frames": {}}
 
     def __repr__(self) -> str:
         study = Study(self._bundle)

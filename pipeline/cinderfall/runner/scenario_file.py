@@ -9,30 +9,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from cinderfall.scenario import Scenario, explain
-from cinderfall.scenario.hazards import design_source
+from cinderfall.scenario.changes import changed
+from cinderfall.scenario.hazards import OWN_COLUMN, design_source
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.files.toml_text import read_toml
 from cinderfall_layers.hazards.sources import is_constant
 from cinderfall_layers.language.text import Text
 
-_OF_ONE_SOURCE = (
-    "unit",
-    "crs",
-    "encoding",
-    "layer",
-    "sheet",
-    "band",
-    "column",
-    "nodata",
-    "product",
-    "measure",
-)
-
 
 def _locate(text: str, or_number: bool, folder: Path) -> str | Path:
     """A path may have been typed on Windows, or pasted with the quotation marks that Explorer adds."""
-    if or_number and (is_constant(text) or design_source(text)):
+    if or_number and (is_constant(text) or design_source(text) or text == OWN_COLUMN):
         return text
     path = os.path.expanduser(text.strip().strip('"').replace("\\", "/"))
     return text if "://" in text else folder / path
@@ -77,13 +65,6 @@ def _read(path: Path) -> dict[str, Any]:
         raise explain(error, path) from None
 
 
-def _forget_source(section: dict[str, Any]) -> None:
-    """A unit or system that was stated for one file would silently misread the one that replaces it."""
-    if section.get("source") is not None:
-        for name in _OF_ONE_SOURCE:
-            section.pop(name, None)
-
-
 def load_scenario(path: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario in a TOML file, with ``overrides`` such as ``{"fire.tilt_deg": 70}`` applied.
 
@@ -91,19 +72,4 @@ def load_scenario(path: str | Path | None = None, overrides: Mapping[str, Any] |
     source drops what the file says about how to read it, such as its ``unit`` and ``crs``.
     """
     settings = {} if path is None else _read(Path(path))
-    names = Scenario.setting_names()
-    changes = {
-        f"{key}.source" if f"{key}.source" in names else key: v for key, v in (overrides or {}).items()
-    }
-    for section, table in settings.items():
-        if f"{section}.source" in changes and isinstance(table, dict):
-            _forget_source(table)
-    for key, value in changes.items():
-        *sections, name = key.split(".")
-        table = settings
-        for section in sections:
-            if not isinstance(table.get(section), dict):
-                table[section] = {}
-            table = table[section]
-        table[name] = value
-    return Scenario(**settings)
+    return Scenario(**changed(settings, overrides or {}, Scenario.setting_names()))

@@ -1,6 +1,7 @@
 """The scenario: every input and setting of a run."""
 
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ from pydantic import Field, ValidationError, model_validator
 from cinderfall.scenario.annual import Annual, Measures, People
 from cinderfall.scenario.areas import Costs, Districts, Grid
 from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.changes import changed, dotted, stated
 from cinderfall.scenario.faults import what_is_allowed
 from cinderfall.scenario.fire import Damage, Fire, FireDistricts
 from cinderfall.scenario.hazards import Earthquake, HazardInput, Pga
@@ -81,6 +83,22 @@ class Scenario(Section):
             super().__init__(**settings)
         except ValidationError as error:
             raise explain(error) from None
+
+    def replace(self, overrides: Mapping[str, Any] | None = None, /, **sections: Any) -> "Scenario":
+        """A copy with changes: ``replace(pga="0.5g", fire={"wind_ms": 10})``, or ``replace({"fire.wind_ms": 10})``.
+
+        A section keeps the settings that are not named, except that a new source drops how the old one was read.
+        """
+        names = self.setting_names()
+        return Scenario(
+            **changed(stated(self), dict(dotted({**(overrides or {}), **sections}, names)), names)
+        )
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Scenario":
+        """As ``replace``. Pydantic's own would not check the changes."""
+        if all(isinstance(value, Section) for value in (update or {}).values()):
+            return super().model_copy(update=update, deep=deep)
+        return super().model_copy(deep=deep).replace(update)
 
     # Tells pydantic that validation need not pass through __init__, which would lose its context.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]

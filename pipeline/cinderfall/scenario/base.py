@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
+from pandas import DataFrame, Series
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
 
@@ -22,7 +23,10 @@ def locate(value: Any, info: ValidationInfo, or_number: bool = False) -> Any:
 
 
 File = Annotated[Path, BeforeValidator(locate)]
-FileOrNumber = Annotated[str | float | Path | None, BeforeValidator(partial(locate, or_number=True))]
+FileOrTable = Annotated[Path | DataFrame | None, BeforeValidator(locate)]
+FileOrNumber = Annotated[
+    DataFrame | Series | str | float | Path | None, BeforeValidator(partial(locate, or_number=True))
+]
 
 
 class Section(BaseModel):

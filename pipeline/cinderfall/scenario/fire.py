@@ -46,6 +46,8 @@ class Fire(Section):
     """The class of a building under four storeys and 1,000 m² whose structure is unknown."""
     compartments: bool = True
     """Whether a fire in a fire-resistive building stays in one storey, and 1,000 m² of it. If not, all of it burns."""
+    links_layer: bool = False
+    """Whether the results have the layer `links`: a line for each pair of buildings that can set one another alight."""
     law_table: File | None = None
     """A CSV file that replaces the built-in history of fire-resistance requirements."""
     structure_table: File | None = None

@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from cinderfall.scenario.base import FileOrNumber, Section
+
+OWN_COLUMN = "column"
+"""The source of a hazard whose values are a column of the buildings or facilities."""
 
 
 def design_source(source: object) -> tuple[str, str | None] | None:
@@ -26,13 +29,21 @@ class HazardInput(Section):
     band: int | None = Field(None, ge=1)
     """The raster band or NetCDF step to read. By default, the band named for the hazard, or a deposit's last step."""
     column: str | None = None
-    """The column or NetCDF variable that holds the values, where several could."""
+    """The column or NetCDF variable with the values. With no source, a column of the buildings or facilities."""
     layer: str | None = None
     """The layer, sheet or file within the source, where it holds several."""
     nodata: float | None = None
     """A value that stands for no data, where the file does not mark it."""
     interpolation: Literal["nearest", "bilinear"] = "nearest"
     """`nearest` takes the cell that holds the feature; `bilinear` interpolates between cells or contour lines."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_column(cls, data: Any, info: ValidationInfo) -> Any:
+        """A scenario file is read with a context, and may still get its source from a flag."""
+        if isinstance(data, dict) and not info.context and data.get("column") and data.get("source") is None:
+            return data | {"source": OWN_COLUMN}
+        return data
 
 
 SiteClass = Annotated[

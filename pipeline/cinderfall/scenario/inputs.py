@@ -6,7 +6,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame, Series
 from pydantic import BeforeValidator, Field
 
-from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.base import File, FileOrTable, Section
 from cinderfall_layers.language.text import Text
 
 
@@ -33,6 +33,8 @@ class LayerInput(Section):
     """The coordinate system, such as `EPSG:5186`, where the file has none or a wrong one."""
     encoding: str | None = None
     """The text encoding, such as `cp949`, where it is not detected."""
+    keep_index: bool | None = None
+    """In Python, whether the result's layer has the index of the GeoDataFrame. If unset, losing an index gives a warning."""
 
 
 class Buildings(LayerInput):
@@ -72,8 +74,8 @@ class Facilities(LayerInput):
 
 
 class Register(Section):
-    source: File | None = None
-    """The register table (표제부) to join to the buildings: CSV, xlsx or `mart_djy_03.txt`."""
+    source: FileOrTable = None
+    """The register table (표제부) to join to the buildings: CSV, xlsx, `mart_djy_03.txt` or a DataFrame."""
     sheet: str | None = None
     """The sheet to read, where a workbook has several tables."""
     encoding: str | None = None

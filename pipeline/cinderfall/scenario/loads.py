@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from cinderfall.scenario.base import File, Section
+from cinderfall.scenario.base import FileOrTable, Section
 from cinderfall.scenario.hazards import HazardInput
 from cinderfall_layers.language.text import Text
 
@@ -123,8 +123,8 @@ class Wind(WeatherInput):
 
 
 class Curves(Section):
-    source: File | None = None
-    """Your own fragility curves, as CSV, xlsx or OpenQuake NRML. They replace the built-in curves of their types."""
+    source: FileOrTable = None
+    """Your own fragility curves, as CSV, xlsx, OpenQuake NRML or a DataFrame. They replace those of their types."""
     limit_state: str | None = None
     """The limit state that counts as failure, where a curve has several. The default is the most severe."""
     unit: str | None = None

@@ -84,7 +84,13 @@ def read_point_table(request: Request, head: str = "") -> Field:
     table = (
         _spaced_table(path, spaced)
         if spaced
-        else read_table(path, aliases=_AXES, sheet=request.layer, numbered=True, warn=notes.append)
+        else read_table(
+            path if request.frame is None else request.frame,
+            aliases=_AXES,
+            sheet=request.layer,
+            numbered=True,
+            warn=notes.append,
+        )
     )
     axes = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(table)), None)
     if axes is None:

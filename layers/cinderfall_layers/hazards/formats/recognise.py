@@ -2,6 +2,8 @@
 
 import re
 
+from geopandas import GeoDataFrame
+
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.archives import is_zip
 from cinderfall_layers.files.foreign import refuse_foreign
@@ -72,6 +74,12 @@ def _read_unpacked(request: Request) -> Field:
 
 
 def read_field(request: Request) -> Field:
+    if request.frame is not None:
+        return (
+            read_zones(request)
+            if isinstance(request.frame, GeoDataFrame)
+            else point_table.read_point_table(request)
+        )
     if is_zip(request.path) and not is_workbook(request.path):
         return read_packed(request, _read_unpacked)
     return _read_unpacked(request)

@@ -118,7 +118,12 @@ def _zone_field(request: Request, areas: np.ndarray, values: np.ndarray) -> Fiel
 
 def _open(request: Request) -> VectorSource:
     try:
-        source = open_vector(request.path, request.kind, layer=request.layer, crs=request.crs)
+        source = open_vector(
+            request.path if request.frame is None else request.frame,
+            request.kind,
+            layer=request.layer,
+            crs=request.crs,
+        )
     except InputError as error:
         if request.browsing:
             raise NotThisHazard(error.cause, error.remedy, error.file) from error

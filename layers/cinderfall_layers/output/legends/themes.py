@@ -69,6 +69,7 @@ _MAPS = {
     "plan": "firebreak_id",
     "firebreaks": "saved_m2 benefit_cost_ratio",
     "measures": "benefit_cost_ratio buildings_saved measure",
+    "links": "",
     "data_issues": "",
 }
 # The first word that occurs in a column's name gives its ramp.
@@ -144,6 +145,7 @@ _TITLES = {
     "grid": Text("Grid"),
     "districts": Text("Districts"),
     "arrival": Text("Fire spread"),
+    "links": Text("Fire links"),
     "crossings": Text("Street crossings"),
     "plan": Text("Fireproofing plan"),
     "firebreaks": Text("Firebreaks"),

@@ -4,6 +4,7 @@ It also has the print layouts.
 """
 
 import zipfile
+from functools import partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 from pyproj import CRS
 
+from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.language.rounding import number
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.language.words import Words
@@ -42,6 +44,7 @@ _TOP_TO_BOTTOM = (
     "firebreaks",
     "facilities",
     "crossings",
+    "links",
     "arrival",
     "districts",
     "grid",
@@ -236,6 +239,24 @@ def _printed_maps(project: _Project, view: Box, wide: bool) -> list[Drawn]:
 def _depth(layer: Layer) -> int:
     """Layers that are not listed go on top."""
     return _TOP_TO_BOTTOM.index(subject(layer.name)) if subject(layer.name) in _TOP_TO_BOTTOM else -1
+
+
+def _recorded(values: np.ndarray, *place: object) -> np.ndarray:
+    return values
+
+
+def held_hazards(bundle: Bundle) -> dict[str, Hazard]:
+    """The hazards as only the pictures that ``write_project`` draws of them, which need no file."""
+    if (view := opening_view(bundle.layers)) is None:
+        return {}
+    return {
+        kind: Hazard(
+            hazard.name,
+            hazard.unit,
+            partial(_recorded, sample_lattice(hazard, view, bundle.ground_crs).values),
+        )
+        for kind, hazard in bundle.hazards.items()
+    }
 
 
 def write_project(bundle: Bundle, folder: Path, headline: Headline, name: str = "risk") -> None:

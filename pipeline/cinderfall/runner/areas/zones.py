@@ -150,7 +150,7 @@ def district_zones(run: Run, source: VectorSource, exposure: Mapping[str, pd.Dat
     column = name_column(source, run.scenario.districts.name_column)
     rows = np.flatnonzero(~shapely.is_missing(shapes.ground))
     ground = shapes.ground[rows]
-    frame = pd.DataFrame({"district_name": _names(batch, column).take(rows).array})
+    frame = pd.DataFrame({"district_name": _names(batch, column).take(rows).array, "row": rows})
     frame["x"], frame["y"] = representative_xy(ground)
     order = np.lexsort(
         (frame["district_name"], *frame[["y", "x"]].round(2).to_numpy().T, shapely.area(ground).round(1))

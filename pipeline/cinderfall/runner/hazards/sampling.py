@@ -11,6 +11,7 @@ from cinderfall.fragility.ash import kpa_per_mm
 from cinderfall.runner.context import Run
 from cinderfall.runner.hazards.design import DesignHazard, design_hazard, place_by_district
 from cinderfall.runner.hazards.earthquake import earthquake_hazards, out_of_reach
+from cinderfall.runner.hazards.own_column import ColumnHazard, column_hazard, place_column
 from cinderfall.runner.hazards.stations import StationHazard, station_hazard
 from cinderfall.runner.outcome import Outcome
 from cinderfall_layers.errors import InputError
@@ -38,7 +39,8 @@ class Intensities:
 def _open(run: Run, kind: str) -> Hazard:
     given = getattr(run.scenario, kind)
     return (
-        design_hazard(run, kind)
+        column_hazard(run, kind, [layer for layer, kinds in _ACTS_ON.items() if kind in kinds])
+        or design_hazard(run, kind)
         or station_hazard(run, kind)
         or open_hazard(
             kind,
@@ -116,7 +118,10 @@ def _mean_wind(run: Run, hazard: Hazard, gusts: np.ndarray) -> np.ndarray:
 
 def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame) -> Outcome[HazardRange]:
     found = pd.DataFrame(index=frame.index)
-    values = hazard.sample(frame["x"].to_numpy(), frame["y"].to_numpy(), run.ground_crs)
+    if isinstance(hazard, ColumnHazard):
+        values = hazard.of(layer, frame, run.ground_crs)
+    else:
+        values = hazard.sample(frame["x"].to_numpy(), frame["y"].to_numpy(), run.ground_crs)
     if kind == "ash":
         weight = kpa_per_mm(density := run.scenario.ash.density)
         run.log.assume(Text("Ash weighs {density:,g} kg/m³.", density=density))
@@ -136,7 +141,7 @@ def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame
     issue = Text("no {kind:term} value here", kind=kind)
     run.log.count(layer, Problem(issue, Text("left NULL")), missing)
     if missing:
-        run.log.warn(
+        run.log.caveat(
             Text(
                 "{missing:,} of {total:,} {layer:term} have no {kind:term} value in {hazard:term}; totals leave "
                 "them out.",
@@ -145,7 +150,9 @@ def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame
                 layer=layer,
                 kind=kind,
                 hazard=hazard.name,
-            )
+            ),
+            Text("Give a source that covers them."),
+            missing,
         )
     if known.max() > _LARGEST_ON_RECORD[kind]:
         column = COLUMNS[kind]
@@ -164,13 +171,21 @@ def _sample(run: Run, kind: str, hazard: Hazard, layer: str, frame: pd.DataFrame
 
 def _warn_unused(run: Run, kind: str) -> None:
     layer = "buildings" if kind in _ACTS_ON["buildings"] else "facilities"
-    run.log.warn(
+    run.log.caveat(
         Text(
-            "{kind:term} acts only on {layer:term}, and this run has none, so it changes no result. Add --{layer}.",
+            "{kind:term} acts only on {layer:term}, and this run has none, so it changes no result.",
             kind=kind,
             layer=layer,
-        )
+        ),
+        Text("Add --{layer}.", layer=layer),
+        1,
     )
+
+
+def _placed(run: Run, hazard: Hazard, exposure: Mapping[str, pd.DataFrame]) -> Hazard:
+    if isinstance(hazard, DesignHazard):
+        return place_by_district(run, hazard, exposure)
+    return place_column(run, hazard, exposure) if isinstance(hazard, ColumnHazard) else hazard
 
 
 def sample_hazards(
@@ -179,10 +194,7 @@ def sample_hazards(
     run.progress(Text("Sampling hazards"), 0, 1)
     columns = {layer: pd.DataFrame(index=frame.index) for layer, frame in exposure.items()}
     summary: Summary = {}
-    hazards = {
-        kind: place_by_district(run, hazard, exposure) if isinstance(hazard, DesignHazard) else hazard
-        for kind, hazard in hazards.items()
-    }
+    hazards = {kind: _placed(run, hazard, exposure) for kind, hazard in hazards.items()}
     for kind, hazard in hazards.items():
         if isinstance(hazard, StationHazard):
             summary.setdefault("stations", {})[kind] = hazard.summary

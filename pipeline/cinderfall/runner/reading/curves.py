@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -20,7 +21,7 @@ from cinderfall_layers.curves.stored import type_key
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file, reading
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.tables.table import name_key
+from cinderfall_layers.tables.table import FRAME, frame_text, name_key
 
 FACILITY_COLUMNS = {
     "ash": ("ash_mm", "p_fail_ash"),
@@ -60,15 +61,25 @@ def type_keys(names: pd.Series) -> pd.Series:
     return catalogue_ids(names).fillna(names).map(type_key, na_action="ignore")
 
 
-@lru_cache(maxsize=1)
-def _read(
-    path: Path, content: bytes, unit: str | None, limit_state: str | None
-) -> tuple[CurveFile, list[str]]:
-    """The file and each curve's type: the catalogue's id, or else its first spelling in the file.
+@dataclass(frozen=True)
+class _Source:
+    """A file or a DataFrame, known by its content, so that an edited one is read again."""
 
-    Several stages need the curves. ``content`` keys the cache, so that an edited file is read again.
-    """
-    file = read_curves(path, unit=unit, limit_state=limit_state)
+    held: Path | pd.DataFrame = field(compare=False)
+    content: tuple[object, ...]
+
+    @classmethod
+    def of(cls, source: Path | pd.DataFrame) -> "_Source":
+        if isinstance(source, pd.DataFrame):
+            return cls(source, (frame_text(source),))
+        with reading(path := existing_file(source)), path.open("rb") as stream:
+            return cls(path, (path, hashlib.file_digest(stream, "sha256").digest()))
+
+
+@lru_cache(maxsize=1)
+def _read(source: _Source, unit: str | None, limit_state: str | None) -> tuple[CurveFile, list[str]]:
+    """The file and each curve's type: the catalogue's id, or else its first spelling. Several stages need them."""
+    file = read_curves(source.held, unit=unit, limit_state=limit_state)
     given = pd.Series([stored.name for stored in file.curves], dtype="str")
     return file, catalogue_ids(given).fillna(given).groupby(type_keys(given)).transform("first").tolist()
 
@@ -78,10 +89,7 @@ def load_curves(scenario: Scenario) -> tuple[OwnCurves, CurveFile | None]:
     settings = scenario.curves
     if settings.source is None:
         return {}, None
-    path = existing_file(settings.source)
-    with reading(path), path.open("rb") as stream:
-        content = hashlib.file_digest(stream, "sha256").digest()
-    file, names = _read(path, content, settings.unit, settings.limit_state)
+    file, names = _read(_Source.of(settings.source), settings.unit, settings.limit_state)
     roofs = {name_key(name): name for name in COLLAPSE_LOAD_KPA}
     curves: OwnCurves = {}
     for stored, name in zip(file.curves, names, strict=True):
@@ -100,10 +108,19 @@ def load_curves(scenario: Scenario) -> tuple[OwnCurves, CurveFile | None]:
     return curves, file
 
 
+def own_curve(scenario: Scenario, hazard: str, name: str) -> Curve | None:
+    """The scenario's own curve for this type, however it is spelt."""
+    own = [found for (kind, _), found in load_curves(scenario)[0].items() if kind == hazard]
+    *keys, wanted = type_keys(pd.Series([*(found.name for found in own), name], dtype="str"))
+    if hazard == "roof_ash":
+        keys, wanted = [name_key(key) for key in keys], name_key(wanted)
+    return dict(zip(keys, own, strict=True)).get(wanted)
+
+
 def own_curves(run: Run) -> OwnCurves:
     curves, file = load_curves(run.scenario)
     if file and ("curves", file.path) not in run.log.inputs:
-        run.log.read("curves", [file.path], file.warnings)
+        run.log.read("curves", [] if file.path is FRAME else [file.path], file.warnings)
     return curves
 
 

@@ -43,7 +43,7 @@ def check_sizes(frame: pd.DataFrame, source: VectorSource) -> None:
 def warn_of_misread_columns(run: Run, frame: pd.DataFrame, product: Product, names: Collection[str]) -> None:
     """Most of a column failing means the wrong column or a code list of the user's own."""
     modelled = product.columns.keys() - {"building_id", *PLACE, *PARTS}
-    if not modelled and not product.tags and not run.scenario.register.source:
+    if not modelled and not product.tags and run.scenario.register.source is None:
         run.log.warn(
             Text(
                 "No column of the buildings was recognised. If they have attributes, name them in buildings.columns."

@@ -17,6 +17,7 @@ from cinderfall_layers.language.text import Text, sentences
 from cinderfall_layers.notes import Finding, Problem
 from cinderfall_layers.output.summary import RegisterSummary
 from cinderfall_layers.registers.titles import ATTRIBUTES, Titles, lot_numbers, open_titles, register_keys
+from cinderfall_layers.tables.table import FRAME
 
 _NOT_USED = Text("not used")
 _LEFT_OVER = Problem(Text("register row matches no footprint"), _NOT_USED)
@@ -55,7 +56,7 @@ def _read(run: Run, buildings: pd.DataFrame, own_codes: Mapping[str, Mapping[str
     ) as table:
         titles = table.read(_in_area(buildings), run.ground_crs, own_codes)
     run.progress(stage, 1, 1)
-    run.log.read("register", [table.stream.path])
+    run.log.read("register", [] if table.stream.path is FRAME else [table.stream.path])
     run.log.count("register", _MALFORMED, titles.n_malformed)
     if titles.unplaced:
         run.log.caveat(_UNPLACED, _NAME_THE_CRS, 2)
@@ -121,10 +122,15 @@ def _take_attributes(frame: pd.DataFrame, rows: pd.DataFrame, row_of: np.ndarray
         frame[f"register_{name}"] = joined[name].astype("Int64") if name == "approval_date" else joined[name]
 
 
+def _file(run: Run) -> object:
+    source = run.scenario.register.source
+    return FRAME if isinstance(source, pd.DataFrame) else source
+
+
 def _no_match(run: Run, buildings: pd.DataFrame, titles: Titles) -> InputError:
     none, file = (
         Text("None of the register's {n_rows:,} rows matches a building.", n_rows=titles.n_rows),
-        run.scenario.register.source,
+        _file(run),
     )
     if titles.unplaced:
         return InputError(sentences(none, _UNPLACED), _NAME_THE_CRS, file)
@@ -145,7 +151,7 @@ def _no_match(run: Run, buildings: pd.DataFrame, titles: Titles) -> InputError:
         Text(
             "Give the register of the same area, or name the buildings' lot column in buildings.columns.pnu."
         ),
-        run.scenario.register.source,
+        _file(run),
     )
 
 

@@ -25,8 +25,9 @@ def has_given_fires(scenario: Scenario) -> bool:
 
 
 def needs_no_hazard(scenario: Scenario) -> bool:
-    hazards = {"pga", "pgv", "ash", "snow", "wind", "earthquake"}
-    return has_given_fires(scenario) and not scenario.model_dump(include=hazards, exclude_defaults=True)
+    sources = (getattr(scenario, kind).source for kind in ("pga", "pgv", "ash", "snow", "wind"))
+    unshaken = not scenario.earthquake.model_dump(exclude_defaults=True)
+    return has_given_fires(scenario) and unshaken and all(source is None for source in sources)
 
 
 def _by_id(run: Run, stock: Stock, wanted: list[str]) -> np.ndarray:
