@@ -137,6 +137,17 @@ def edits_and_selection():
     buildings.rollBack()
 
 
+def other_algorithms():
+    town = {"BUILDINGS": str(sample / "buildings.gpkg"), "LOAD": False}
+    lists = {"DESIGN_PGA": 6, "SITE_CLASS": 3, "DESIGN_WEATHER": 1, "REGION": "군산시"}
+    yield "design", run("run", "design", FACILITIES=str(sample / "facilities.gpkg"), **town, **lists)
+    levels = {"PGA_LEVELS": [500, "0.1g", "2,400", "0.3g"], "BUILDING_COST": "200만원"}
+    yield "annual", run("annual", "annual", **town, **levels)
+    yield "half a row", run("annual", "bad", ASH_LEVELS=["500", "40mm", "2400", ""], **town)
+    click = "14026689.63,4302974.81 [EPSG:3857]"
+    yield "fire", run("fire", "fire", POINT=click, FIRE_WIND=12, FIRE_WIND_FROM=0, HOURS=3, **town)
+
+
 def faults():
     town = {"BUILDINGS": str(sample / "buildings.gpkg")}
     yield "cancelled", run("run", "cancelled/inner", "결과 저장", PGA="0.3g", **town)
@@ -157,6 +168,9 @@ def dialogs():
         {
             algorithm.name(): {
                 "texts": [algorithm.displayName(), *algorithm.shortHelpString().split("\n")],
+                "options": [
+                    o for f in algorithm.parameterDefinitions() for o in getattr(f, "options", list)()
+                ],
                 "labels": {field.name(): field.description() for field in algorithm.parameterDefinitions()},
             }
             for algorithm in algorithms
@@ -183,7 +197,7 @@ if __name__ == "__main__":
         utils.updateAvailablePlugins()
         assert core.QgsSettings().value("PythonPlugins/cinderfall_qgis", type=bool)
         assert utils.loadPlugin("cinderfall_qgis") and utils.startProcessingPlugin("cinderfall_qgis")
-        steps = (dialogs, script, layers_of_the_project, edits_and_selection, faults)
+        steps = (dialogs, script, layers_of_the_project, edits_and_selection, other_algorithms, faults)
         answer.write_text(json.dumps({case: seen for step in steps for case, seen in step()}))
     except Exception:
         traceback.print_exc()

@@ -16,6 +16,7 @@ import shapely
 
 import cinderfall
 from cinderfall.qgis_plugin.packing import install
+from cinderfall.risk.design import RISK_FACTORS
 from tests.support import ROOT, SAMPLE, SYSTEM_PYTHON, qgis_environment
 
 TOWN = gpd.read_file(SAMPLE / "buildings.gpkg")
@@ -69,7 +70,9 @@ def assert_same(outcome, expected, layer="buildings"):
     numbers = wanted[ours].select_dtypes("number").columns
     assert len(numbers) and len(wanted)
     pd.testing.assert_frame_equal(found[numbers].astype(float), wanted[numbers].astype(float), rtol=1e-12)
-    assert found["building_id"].tolist() == wanted["building_id"].tolist()
+    assert found.filter(regex="^(building|facility)_id$").equals(
+        wanted.filter(regex="^(building|facility)_id$")
+    )
 
 
 def low_town(**settings):
@@ -112,6 +115,33 @@ def test_a_plan_for_selected_buildings_with_unsaved_edits(seen):
     assert_same(seen["mitigate"], expected)
 
 
+def test_the_lists_give_the_design_hazards(seen):
+    files = {name: SAMPLE / f"{name}.gpkg" for name in ("buildings", "facilities")}
+    hazards = {"pga": {"source": "kds:2400", "site_class": "S4"}, "snow": "mafra", "wind": "mafra"}
+    expected = cinderfall.run(cinderfall.Scenario(region="군산시", **files, **hazards))
+    assert_same(seen["design"], expected)
+    assert_same(seen["design"], expected, "facilities")
+    listed = [option for option in seen["dialogs"]["run"]["options"] if "년" in option]
+    assert [int(re.sub(r"\D", "", option)) for option in listed] == list(RISK_FACTORS)
+
+
+def test_risk_per_year_from_a_table_of_return_periods(seen):
+    settings = {"annual": {"pga": {"500": "0.1g", "2400": "0.3g"}}, "costs": {"building_per_m2": 2e6}}
+    expected = cinderfall.annual(cinderfall.Scenario(buildings=SAMPLE / "buildings.gpkg", **settings))
+    assert_same(seen["annual"], expected)
+
+
+def test_a_fire_from_a_click_on_a_map_in_another_system(seen):
+    click = gpd.GeoSeries([shapely.Point(14026689.63, 4302974.81)], crs=3857).to_crs(TOWN.crs)[0]
+    settings = {
+        "simulation": {"origins": [TOWN["UFID"][TOWN.distance(click).idxmin()]], "hours": 3},
+        "fire": {"wind_ms": 12, "wind_from_deg": 0},
+    }
+    expected = cinderfall.run(cinderfall.Scenario(buildings=SAMPLE / "buildings.gpkg", **settings))
+    assert expected.buildings["p_burn_sim"].sum() > 10
+    assert_same(seen["fire"], expected)
+
+
 def test_a_comparison_of_two_groups_of_the_project(seen):
     runs = (seen[case]["results"]["OUTPUT"] for case in ("filtered", "road"))
     assert_same(seen["compare"], cinderfall.compare(*runs), "buildings_change")
@@ -152,6 +182,7 @@ def test_cancel_ends_the_subprocess_and_leaves_nothing(seen, work):
         ("no unit", "ash.unit"),
         ("moved", "ash.unit"),  # another installation was reached, and it answered
         ("no hazard", "0.3g"),
+        ("half a row", "40mm"),
         ("twice", "최대지반가속도 지도"),
         ("nothing selected", "필터와 선택"),
         ("nowhere", "bootstrap.py qgis-plugin"),

@@ -15,6 +15,7 @@ from .questions import Answers, Question
 from .scenario import Draft
 
 _HAZARDS = ("pga", "pgv", "ash", "snow", "wind")
+_RETURN_PERIODS = (50, 100, 200, 500, 1000, 2400, 4800)
 
 
 def _buildings(optional: bool = False) -> Question:
@@ -23,8 +24,87 @@ def _buildings(optional: bool = False) -> Question:
     )
 
 
-def _earthquake() -> list[Question]:
+def _ground() -> Question:
+    classes = [
+        (words("S1: rock"), {}),
+        (words("S2: shallow, firm soil"), {"pga.site_class": "S2"}),
+        (words("S3: shallow, soft soil"), {"pga.site_class": "S3"}),
+        (words("S4: deep, firm soil"), {"pga.site_class": "S4"}),
+        (words("S5: deep, soft soil"), {"pga.site_class": "S5"}),
+    ]
+    return ask.choice("SITE_CLASS", words("Ground under the design earthquake"), classes)
+
+
+def _region() -> Question:
+    label = words("City or county, if the buildings have no lot numbers")
+    return ask.text("REGION", label, "region").explained(
+        words("A name such as 포항시, or a five-digit code.")
+    )
+
+
+def _design_weather() -> Question:
+    options = [
+        (words("Not used"), {}),
+        (words("Snow and wind"), {"snow.source": "mafra", "wind.source": "mafra"}),
+        (words("Snow only"), {"snow.source": "mafra"}),
+        (words("Wind only"), {"wind.source": "mafra"}),
+    ]
+    return ask.choice(
+        "DESIGN_WEATHER", words("Design snow and wind for greenhouses (once in 30 years)"), options
+    )
+
+
+def _wind() -> list[Question]:
     return [
+        ask.number("FIRE_WIND", words("Wind during the fire (m/s)"), "fire.wind_ms", 60, 6),
+        ask.number(
+            "FIRE_WIND_FROM",
+            words("Where it comes from (degrees: 0 north, 90 east)"),
+            "fire.wind_from_deg",
+            360,
+            315,
+        ),
+    ]
+
+
+def _simulation() -> list[Question]:
+    label = words("Simulate fire in wind, with firebrands (slower)")
+    return [
+        question.advanced() for question in (ask.switch("SIMULATE", label, "simulation.enabled"), *_wind())
+    ]
+
+
+def _people() -> Question:
+    return ask.layer("PEOPLE", words("Population, by grid cell or district"), ask.ANY_TABLE).advanced()
+
+
+def _fireproofing_cost() -> Question:
+    label = words("Cost of fireproofing a m² of floor, such as 30만원")
+    return ask.text("FIREPROOFING_COST", label, "measures.fireproofing_per_m2")
+
+
+def _building_cost() -> Question:
+    return ask.text(
+        "BUILDING_COST", words("Cost of rebuilding a m² of floor, such as 200만원"), "costs.building_per_m2"
+    )
+
+
+def _budget() -> Question:
+    label = words("Budget: a number of buildings, a percentage, or money such as 5억")
+    return ask.text("BUDGET", label, "mitigation.budget")
+
+
+def _earthquake() -> list[Question]:
+    periods = [
+        (words("Once in {years:,} years", years=years), {"pga.source": f"kds:{years}"})
+        for years in _RETURN_PERIODS
+    ]
+    return [
+        ask.choice(
+            "DESIGN_PGA", words("Design earthquake (KDS 17 10 00)"), [(words("Not used"), {}), *periods]
+        ),
+        _ground(),
+        _region(),
         ask.hazard("pga", words("Or a peak ground acceleration, such as 0.3g")),
         ask.hazard_map("pga", words("Or a map of peak ground acceleration")),
     ]
@@ -121,15 +201,104 @@ class Run(Command):
         return [
             _buildings(optional=True),
             *_earthquake(),
-            ask.hazard("ash", words("Depth of volcanic ash, such as 100mm")),
             _facilities(),
+            _design_weather(),
+            ask.hazard("ash", words("Depth of volcanic ash, such as 100mm")),
             *_what_if(),
+            *_simulation(),
+            _people(),
+            _building_cost().advanced(),
             *(question.advanced() for question in rarer),
             *_town(),
         ]
 
     def check(self, draft: Draft) -> None:
         _need_hazard(draft, _HAZARDS)
+
+
+class Annual(Command):
+    def name(self) -> str:
+        return "annual"
+
+    def displayName(self) -> str:
+        return words("Risk per year, and what measures are worth")
+
+    def about(self) -> list[str]:
+        return [
+            words("Gives each building's chance of burning or collapsing in a year, and over 30 years."),
+            words(
+                "Only the buildings are needed: the design earthquakes of all return periods are used. Your own "
+                "hazards go in the tables among the advanced parameters."
+            ),
+            words(
+                "With the cost of rebuilding you get the loss per year. With the cost of a measure too, you get "
+                "its ratio of benefit to cost."
+            ),
+            _layers_help(),
+            _folder_help(),
+        ]
+
+    def questions(self) -> list[Question]:
+        rarer = [
+            _budget(),
+            ask.text(
+                "GREENHOUSE_COST", words("Cost of rebuilding one greenhouse stronger"), "measures.greenhouse"
+            ),
+            ask.by_return_period("pga", words("Peak ground acceleration by return period")),
+            ask.by_return_period("ash", words("Volcanic ash by return period")),
+            ask.by_return_period("snow", words("Snow by return period")),
+            ask.by_return_period("wind", words("Wind by return period")),
+            _facilities(),
+            *_what_if(),
+        ]
+        return [
+            _buildings(optional=True),
+            _ground(),
+            _region(),
+            _building_cost(),
+            _fireproofing_cost(),
+            ask.text("BREAKER_COST", words("Cost of one seismic circuit breaker"), "measures.breaker"),
+            ask.text(
+                "RETROFIT_COST",
+                words("Cost of seismic retrofit for a m² of floor"),
+                "measures.retrofit_per_m2",
+            ),
+            *(question.advanced() for question in rarer),
+            _people(),
+            *_town(),
+        ]
+
+
+class Fire(Command):
+    def name(self) -> str:
+        return "fire"
+
+    def displayName(self) -> str:
+        return words("Follow a fire from a point")
+
+    def about(self) -> list[str]:
+        return [
+            words(
+                "Starts one fire where you click, and shows each building's chance of burning in that wind."
+            ),
+            words("Press the button beside the field for the point, and then click a building on the map."),
+            words(
+                "To watch the fire spread, tick the group Fire spread, and play it in View > Panels > Temporal "
+                "Controller."
+            ),
+            _layers_help(),
+            _folder_help(),
+        ]
+
+    def questions(self) -> list[Question]:
+        return [
+            _buildings(),
+            ask.point("POINT", words("Where the fire starts"), "simulation.origins.source"),
+            *_wind(),
+            ask.number("HOURS", words("The longest that it spreads (hours)"), "simulation.hours", 168, 12),
+            *(question.advanced() for question in _what_if()),
+            *_town(),
+        ]
 
 
 class Mitigate(Command):
@@ -155,10 +324,10 @@ class Mitigate(Command):
         return [
             _buildings(),
             *_earthquake(),
-            ask.text(
-                "BUDGET", words("Budget: a number of buildings, or a percentage"), "mitigation.budget", "1%"
-            ),
-            ask.text("BUDGET_M2", floor_area, "mitigation.budget_m2"),
+            _budget().explained(words("If it is left empty, 1% of the buildings are chosen.")),
+            _fireproofing_cost().explained(words("It is needed only for a budget in money.")),
+            ask.text("BUDGET_M2", floor_area, "mitigation.budget_m2").advanced(),
+            *_simulation(),
             *(question.advanced() for question in _what_if()),
             *_town(),
         ]
@@ -202,4 +371,4 @@ class Compare(Command):
         return [self.name()]
 
 
-ALGORITHMS = (Run, Mitigate, Compare)
+ALGORITHMS = (Run, Annual, Fire, Mitigate, Compare)

@@ -7,15 +7,19 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingException,
     QgsProcessingFeatureSource,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
     QgsProcessingParameterMapLayer,
+    QgsProcessingParameterMatrix,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterPoint,
     QgsProcessingParameterString,
     QgsProperty,
 )
@@ -90,17 +94,17 @@ def file(name: str, label: str, key: str) -> Question:
     return Question(QgsProcessingParameterFile(name, label, optional=True), answer)
 
 
-def text(name: str, label: str, key: str, default: str | None = None) -> Question:
+def text(name: str, label: str, key: str) -> Question:
     def answer(answers: Answers, draft: Draft) -> None:
         if answers.text(name):
             draft.set(key, answers.text(name))
 
-    return Question(QgsProcessingParameterString(name, label, default, optional=True), answer)
+    return Question(QgsProcessingParameterString(name, label, optional=True), answer)
 
 
 def number(name: str, label: str, key: str, most: float, default: float | None = None) -> Question:
     def answer(answers: Answers, draft: Draft) -> None:
-        if answers.raw(name) is not None or default is not None:
+        if answers.raw(name) is not None and answers.read("Double", name) != default:
             draft.set(key, answers.read("Double", name))
 
     kind = QgsProcessingParameterNumber.Type.Double
@@ -120,6 +124,49 @@ def choice(name: str, label: str, options: Sequence[tuple[str, Mapping[str, obje
     return Question(
         QgsProcessingParameterEnum(name, label, [shown for shown, _ in options], False, 0), answer
     )
+
+
+def switch(name: str, label: str, key: str) -> Question:
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.read("Boolean", name):
+            draft.set(key, True)
+
+    return Question(QgsProcessingParameterBoolean(name, label, False), answer)
+
+
+def point(name: str, label: str, key: str) -> Question:
+    """A click on the map, passed on as longitude and latitude."""
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        if answers.read("PointCrs", name).isValid():
+            place = answers.read("Point", name, QgsCoordinateReferenceSystem("EPSG:4326"))
+        else:
+            place = answers.read("Point", name)
+        draft.set(key, f"{place.x():.8f}, {place.y():.8f}")
+
+    return Question(QgsProcessingParameterPoint(name, label), answer)
+
+
+def by_return_period(kind: str, label: str) -> Question:
+    """A table whose rows each give a return period, and a value or a file."""
+    name = f"{kind.upper()}_LEVELS"
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        cells = [] if answers.raw(name) is None else answers.read("Matrix", name)
+        texts = [str(cell).strip() if cell else "" for cell in cells] + [""]
+        rows = [row for row in zip(texts[::2], texts[1::2]) if any(row)]
+        if len(dict(rows)) < len(rows) or not all(map(all, rows)):
+            raise QgsProcessingException(
+                refusal(
+                    words("A row is incomplete or repeated in: {label}", label=label),
+                    words("Give each row its own return period, and a value such as 40mm or a file."),
+                )
+            )
+        if rows:
+            draft.set_table(f"annual.{kind}", dict(rows))
+
+    headers = [words("Return period (years)"), words("Value or file")]
+    return Question(QgsProcessingParameterMatrix(name, label, 2, False, headers, optional=True), answer)
 
 
 def _set_hazard(kind: str, value: Any, answers: Answers, draft: Draft) -> None:

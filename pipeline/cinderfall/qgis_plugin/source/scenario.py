@@ -37,25 +37,30 @@ class Draft:
     def set(self, key: str, value: object) -> None:
         self._lines[key] = _toml(value)
 
+    def set_table(self, key: str, table: dict[str, str]) -> None:
+        self._lines[key] = (
+            "{" + ", ".join(f"{_toml(name)} = {_toml(item)}" for name, item in table.items()) + "}"
+        )
+
     def set_file(self, key: str, file: str) -> None:
         self._files.append(Path(file).absolute())
         self.set(key, self._files[-1].as_posix())
 
-    def set_layer(self, section: str, value: Any, context: Any, features: Any, key: str = "source") -> None:
-        """``features()`` gives what the user means of a vector layer. Only a ``source`` can have a layer's name."""
+    def set_layer(self, section: str, value: Any, context: Any, features: Any) -> None:
+        """``features()`` gives what the user means of a vector layer."""
         if is_plain_file(value, context):
-            self.set_file(f"{section}.{key}", value)
+            self.set_file(f"{section}.source", value)
             return
         layer = open_layer(value, context, load=True)
         if layer is None:
             raise QgsProcessingException(
                 refusal(words("There is no layer or file {name}.", name=value), words("Choose it again."))
             )
-        stored = as_stored(layer, value) if key == "source" else None
+        stored = as_stored(layer, value)
         if stored is None:
             path = f"{COPIES}/{copy_name(section, layer)}"
             self._copies.append((features(), layer.name(), path))
-            self.set(f"{section}.{key}", path)
+            self.set(f"{section}.source", path)
             return
         self.set_file(f"{section}.source", stored.pop("source"))
         for name, setting in stored.items():
