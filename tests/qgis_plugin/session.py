@@ -171,6 +171,7 @@ def dialogs():
                 "options": [
                     o for f in algorithm.parameterDefinitions() for o in getattr(f, "options", list)()
                 ],
+                "defaults": {field.name(): field.defaultValue() for field in algorithm.parameterDefinitions()},
                 "labels": {field.name(): field.description() for field in algorithm.parameterDefinitions()},
             }
             for algorithm in algorithms

@@ -142,6 +142,12 @@ def test_a_fire_from_a_click_on_a_map_in_another_system(seen):
     assert_same(seen["fire"], expected)
 
 
+def test_a_dialog_shows_the_defaults_that_the_run_will_use(seen):
+    shown, usual = seen["dialogs"]["fire"]["defaults"], cinderfall.Scenario()
+    wanted = [usual.fire.wind_ms, usual.fire.wind_from_deg, usual.simulation.hours]
+    assert [shown[name] for name in ("FIRE_WIND", "FIRE_WIND_FROM", "HOURS")] == wanted
+
+
 def test_a_comparison_of_two_groups_of_the_project(seen):
     runs = (seen[case]["results"]["OUTPUT"] for case in ("filtered", "road"))
     assert_same(seen["compare"], cinderfall.compare(*runs), "buildings_change")

@@ -103,6 +103,8 @@ def text(name: str, label: str, key: str) -> Question:
 
 
 def number(name: str, label: str, key: str, most: float, default: float | None = None) -> Question:
+    """``default`` is Cinderfall's own, and is not written, since a setting that has no effect gets a warning."""
+
     def answer(answers: Answers, draft: Draft) -> None:
         if answers.raw(name) is not None and answers.read("Double", name) != default:
             draft.set(key, answers.read("Double", name))
