@@ -7,7 +7,7 @@ import queue
 import re
 import subprocess
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -21,14 +21,15 @@ _PROGRESS = re.compile(r"\[ *[\d.]+ s\] (.*): (\d+)/(\d+)")
 _POLL_S, _GRACE_S = 0.1, 2
 
 
-def _lines(stream: Iterable[str], feedback: Any) -> Iterator[str]:
+def _lines(stream: Any, feedback: Any) -> Iterator[str]:
     """Until the stream ends or the user cancels. A thread reads, as Windows cannot wait on a pipe for a time."""
     waiting: queue.Queue[str | None] = queue.Queue()
 
     def read() -> None:
         try:
-            for line in stream:
-                waiting.put(line.rstrip())
+            with stream:
+                for line in stream:
+                    waiting.put(line.rstrip())
         finally:
             waiting.put(None)
 
@@ -83,7 +84,7 @@ def call(
         raise not_found(installation.python) from error
     said, stage = [], None
     try:
-        for line in _lines(process.stdout or (), feedback):
+        for line in _lines(process.stdout, feedback):
             step = _PROGRESS.match(line)
             if step is None:
                 said.append(line)
