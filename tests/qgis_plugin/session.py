@@ -144,7 +144,7 @@ def other_algorithms():
     levels = {"PGA_LEVELS": [500, "0.1g", "2,400", "0.3g"], "BUILDING_COST": "200만원"}
     yield "annual", run("annual", "annual", **town, **levels)
     yield "half a row", run("annual", "bad", ASH_LEVELS=["500", "40mm", "2400", ""], **town)
-    click = "14026689.63,4302974.81 [EPSG:3857]"
+    click = "14026489.61,4302974.81 [EPSG:3857]"
     yield "fire", run("fire", "fire", POINT=click, FIRE_WIND=12, FIRE_WIND_FROM=0, HOURS=3, **town)
 
 
@@ -171,7 +171,9 @@ def dialogs():
                 "options": [
                     o for f in algorithm.parameterDefinitions() for o in getattr(f, "options", list)()
                 ],
-                "defaults": {field.name(): field.defaultValue() for field in algorithm.parameterDefinitions()},
+                "defaults": {
+                    field.name(): field.defaultValue() for field in algorithm.parameterDefinitions()
+                },
                 "labels": {field.name(): field.description() for field in algorithm.parameterDefinitions()},
             }
             for algorithm in algorithms

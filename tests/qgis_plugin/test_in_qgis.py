@@ -132,7 +132,7 @@ def test_risk_per_year_from_a_table_of_return_periods(seen):
 
 
 def test_a_fire_from_a_click_on_a_map_in_another_system(seen):
-    click = gpd.GeoSeries([shapely.Point(14026689.63, 4302974.81)], crs=3857).to_crs(TOWN.crs)[0]
+    click = gpd.GeoSeries([shapely.Point(14026489.61, 4302974.81)], crs=3857).to_crs(TOWN.crs)[0]
     settings = {
         "simulation": {"origins": [TOWN["UFID"][TOWN.distance(click).idxmin()]], "hours": 3},
         "fire": {"wind_ms": 12, "wind_from_deg": 0},
@@ -167,7 +167,7 @@ def test_a_second_run_goes_beside_the_first_while_that_is_open(seen, work):
 def test_progress_answers_and_warnings_are_in_korean(seen):
     run = seen["filtered"]
     assert len(run["stages"]) > 4 and min(run["progress"]) < max(run["progress"]) == 100
-    assert run["warnings"] and all(warning.startswith("경고: ") for warning in run["warnings"])
+    assert run["warnings"] and all(line.startswith(("경고: ", "확인 필요: ")) for line in run["warnings"])
     assert any(line.startswith("화재") for line in run["info"])
     texts = [
         text for dialog in seen["dialogs"].values() for text in (*dialog["texts"], *dialog["labels"].values())

@@ -104,7 +104,6 @@ def _earthquake() -> list[Question]:
             "DESIGN_PGA", words("Design earthquake (KDS 17 10 00)"), [(words("Not used"), {}), *periods]
         ),
         _ground(),
-        _region(),
         ask.hazard("pga", words("Or a peak ground acceleration, such as 0.3g")),
         ask.hazard_map("pga", words("Or a map of peak ground acceleration")),
     ]
@@ -203,6 +202,7 @@ class Run(Command):
             *_earthquake(),
             _facilities(),
             _design_weather(),
+            _region(),
             ask.hazard("ash", words("Depth of volcanic ash, such as 100mm")),
             *_what_if(),
             *_simulation(),
@@ -324,6 +324,7 @@ class Mitigate(Command):
         return [
             _buildings(),
             *_earthquake(),
+            _region(),
             _budget().explained(words("If it is left empty, 1% of the buildings are chosen.")),
             _fireproofing_cost().explained(words("It is needed only for a budget in money.")),
             ask.text("BUDGET_M2", floor_area, "mitigation.budget_m2").advanced(),

@@ -50,7 +50,7 @@ def _free_name(name: str, taken: set[str]) -> str:
 
 
 def _add_group(document: Any, name: str, project: Any, context: Any) -> Any:
-    """The new results go above the earlier ones, which are switched off, and beneath what the user is drawing."""
+    """The new results go on top, and the earlier ones are switched off."""
     root, tree = document.documentElement(), project.layerTreeRoot()
     earlier = [group for group in tree.findGroups() if group.customProperty(_MARK)]
     for group in earlier:
@@ -64,6 +64,8 @@ def _add_group(document: Any, name: str, project: Any, context: Any) -> Any:
     group.setCustomProperty(_MARK, True)
     group.readChildrenFromXml(root.firstChildElement("layer-tree-group"), context)
     group.resolveReferences(project)
+    group.setExpanded(False)  # the panel unfolds a group only when this changes
+    group.setExpanded(True)
     return group
 
 

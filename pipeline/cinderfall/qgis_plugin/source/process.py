@@ -52,7 +52,7 @@ def _end(process: subprocess.Popen[str]) -> None:
 
 
 def _show(line: str, feedback: Any) -> None:
-    if line.startswith(words("Warning: {text}", text="")):
+    if line.startswith((words("Warning: {text}", text=""), words("Check: {caveat}", caveat=""))):
         feedback.pushWarning(line)
     elif "  " in line:  # a row of a table
         feedback.pushConsoleInfo(line.replace(" ", "\N{NO-BREAK SPACE}"))
