@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from cinderfall.qgis_plugin.packing import NAME, plugin_files
+from cinderfall.qgis_plugin.source.typed import typed_settings
 
 SETTINGS = b"[General]\r\nx=@ByteArray(\\0\\x1%)\r\n\r\n[PythonPlugins]\r\ncinderfall_qgis=false\r\na=true\r\n[UI]\r\n"
 
@@ -67,3 +68,11 @@ def test_bad_arguments_get_a_remedy(cli, profiles, tmp_path, monkeypatch, argume
     refused = cli("qgis-plugin", *arguments)
     assert refused.code == 2 and "Remedy: " in refused.err
     assert [file.name for file in tmp_path.iterdir()] == ["file"]
+
+
+def test_other_settings_are_read_as_typed_or_pasted():
+    text = "\ufefftitle ＝ “3 # 4”  # why\r\n\r\n--set seed=3\n[ fire ]\n# a note\n tilt_deg\xa0= 70 \nlaw_table = C:\\a#b.csv"
+    wanted = {"title": '"3 # 4"', "seed": "3", "fire.tilt_deg": "70", "fire.law_table": "C:\\a#b.csv"}
+    assert dict(typed_settings(text)) == wanted
+    with pytest.raises(ValueError, match="tilt_deg 70"):
+        list(typed_settings("tilt_deg 70"))

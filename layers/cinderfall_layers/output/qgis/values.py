@@ -8,9 +8,10 @@ from cinderfall_layers.language.terms import facility_type, term
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import Problem
 from cinderfall_layers.output.layer import Layer
-from cinderfall_layers.output.legends.themes import subject
+from cinderfall_layers.output.legends.themes import column_theme, subject
 
 _MOST_VALUES = 500
+_AS_IN_THE_LEGEND = ("presence", "measure")
 _STRUCTURES = {
     "concrete": Text("reinforced concrete"),
     "steel_concrete": Text("steel and reinforced concrete"),
@@ -57,7 +58,6 @@ _TANK_MODELS = {
     "hazus_anchored": Text("Hazus curve, anchored"),
     "hazus_unanchored": Text("Hazus curve, unanchored"),
 }
-_PRESENCE = {"both": Text("in both runs"), "only_a": Text("only in A"), "only_b": Text("only in B")}
 
 
 def _one_of(texts: Mapping[str, Text], value: str, lang: str) -> str:
@@ -71,7 +71,7 @@ def class_rule(value: str, lang: str) -> str:
     if not law:
         return said
     year, _, kind = law.partition("-")
-    why: str = law
+    why: str = Text("in a fire-prevention district") if law == "fire-district" else law
     if year.isdigit() and kind in _LAW_RULES:
         why = Text("{reason}, from {year}", reason=_LAW_RULES[kind], year=year)
     return Text("{structure}; the law required fire resistance ({why})", structure=said, why=why).say(lang)
@@ -79,15 +79,11 @@ def class_rule(value: str, lang: str) -> str:
 
 def _damage_curve(value: str, lang: str) -> str:
     """Hazus's own names, such as C1M-low, stay."""
-    material, *storeys, level = value.split("-") if "-" in value else (value, "")
-    if material not in _STRUCTURES or level not in _CODE_LEVELS:
+    found = re.fullmatch(r"(masonry|concrete|steel|timber)-(\w+)-(pre|low|moderate)", value)
+    if found is None:
         return value
-    spans = (re.sub("plus|up", "+", span.replace("to", "–")) for span in storeys)
-    parts = (
-        _STRUCTURES[material],
-        *(Text("{span} storeys", span=span) for span in spans),
-        _CODE_LEVELS[level],
-    )
+    storeys = Text("{span} storeys", span=found[2].replace("to", "–").replace("up", "+"))
+    parts = (_STRUCTURES.get(found[1], Text("steel")), storeys, _CODE_LEVELS[found[3]])
     return ", ".join(part.say(lang) for part in parts)
 
 
@@ -97,15 +93,14 @@ def _assumed(value: str, lang: str) -> str:
 
 _WORDING: dict[str, Callable[[str, str], str]] = {
     **dict.fromkeys(("fire_class", "fire_class_before", "roof_class", "layer"), term),
-    **dict.fromkeys(("structure", "register_structure"), partial(_one_of, _STRUCTURES)),
-    **dict.fromkeys(("roof", "register_roof"), partial(_one_of, _ROOFS)),
+    **dict.fromkeys(("model_structure", "register_structure"), partial(_one_of, _STRUCTURES)),
+    "register_roof": partial(_one_of, _ROOFS),
     "fire_class_rule": class_rule,
     "damage_curve": _damage_curve,
     "assumed": _assumed,
     "facility_type": facility_type,
     "register_match": partial(_one_of, _MATCHES),
     "tank_model": partial(_one_of, _TANK_MODELS),
-    "presence": partial(_one_of, _PRESENCE),
 }
 
 
@@ -116,6 +111,9 @@ def readable_values(layer: Layer, lang: str, problems: Collection[Problem] = ())
     wording, found = _WORDING | {"issue": sentence, "action": sentence}, {}
     for column in layer.columns:
         name = re.sub("_[ab]$", "", column.name) if layer.name != subject(layer.name) else column.name
+        if name in _AS_IN_THE_LEGEND and layer.geometry_type:
+            shades = column_theme(column, layer.values[column.name]).shades
+            wording[name] = partial(_one_of, {str(shade.value): shade.label for shade in shades})
         if name in wording and len(codes := layer.values[column.name].dropna().unique()) <= _MOST_VALUES:
             words = {code: wording[name](code, lang) for code in sorted(map(str, codes))}
             if any(code != said for code, said in words.items()):

@@ -133,6 +133,7 @@ def _town() -> list[Question]:
     rarer = [
         ask.file("REGISTER", words("Register table (pyojebu)"), "register.source"),
         ask.layer("OPEN_SPACES", words("Parks, rivers and other open ground"), ask.POLYGONS),
+        ask.layer("FIRE_DISTRICTS", words("Fire-prevention districts"), ask.POLYGONS),
         ask.text("WITHIN", words("Only the district with this code, such as 11680"), "buildings.within"),
         ask.text("TITLE", words("Title of the report"), "title"),
         ask.other_settings(),

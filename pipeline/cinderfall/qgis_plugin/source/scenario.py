@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,9 @@ from qgis.core import QgsProcessingException
 
 from .language import refusal, words
 from .layers import as_stored, copy_name, is_plain_file, open_layer, write_copy
+from .typed import typed_settings
 
 FILE, COPIES = "qgis-scenario.toml", "qgis-inputs"
-_TYPED = re.compile(r"""([\w-]+(?:\.[\w-]+)*)\s*=\s*(.*)""")
 
 
 def _toml(value: object) -> str:
@@ -67,19 +66,17 @@ class Draft:
             self.set(f"{section}.{name}", setting)
 
     def set_typed(self, text: str) -> None:
-        """Lines such as ``fire.tilt_deg = 70``. As with --set, plain text needs no quotation marks."""
-        for line in filter(None, (line.strip() for line in text.splitlines())):
-            found = _TYPED.fullmatch(line)
-            if found:
-                as_toml = found[2][:1] + found[2][-1:] in ("[]", "{}", '""', "''")
-                self._lines[found[1]] = found[2] if as_toml else _toml(found[2])
-            elif not line.startswith("#"):
-                raise QgsProcessingException(
-                    refusal(
-                        words("This line of the other settings is not understood: {line}", line=line),
-                        words("Write one setting on each line, as in fire.tilt_deg = 70."),
-                    )
+        try:
+            for key, value in typed_settings(text):
+                as_toml = value[:1] + value[-1:] in ("[]", "{}", '""', "''")
+                self._lines[key] = value if as_toml else _toml(value)
+        except ValueError as error:
+            raise QgsProcessingException(
+                refusal(
+                    words("This line of the other settings is not understood: {line}", line=error),
+                    words("Write one setting on each line, as in fire.tilt_deg = 70."),
                 )
+            ) from None
 
     def write(self, folder: Path, context: Any, feedback: Any) -> Path:
         for features, name, path in self._copies:

@@ -192,7 +192,7 @@ def test_the_users_text_stays_text(seen):
 
 def test_codes_read_as_words_and_a_tip_leads_with_the_address(seen):
     shown = seen["korean"].first_map("buildings")
-    for column in ("fire_class", "fire_class_rule", "roof_class"):
+    for column in ("fire_class", "fire_class_rule", "roof_class", "model_structure", "damage_curve"):
         assert re.fullmatch("[가-힣][^a-z]*", shown["cells"][column]), column
     assert shown["tip"].startswith(f"<b>{html.escape(ADDRESS).replace('&gt;', '>')}")
     assert shown["cells"]["fire_class_rule"] in shown["tip"]

@@ -11,7 +11,7 @@ def rules(name):
 
 
 def test_every_built_in_rule_has_words_of_its_own():
-    structures, laws = rules("structures"), rules("law")["rule"]
+    structures, laws = rules("structures"), [*rules("law")["rule"], "fire-district"]
     required = structures["required"] == "yes"
     codes = [
         *structures["rule"][~required],
