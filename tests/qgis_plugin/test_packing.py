@@ -71,8 +71,8 @@ def test_bad_arguments_get_a_remedy(cli, profiles, tmp_path, monkeypatch, argume
 
 
 def test_other_settings_are_read_as_typed_or_pasted():
-    text = "\ufefftitle ＝ “3 # 4”  # why\r\n\r\n--set seed=3\n[ fire ]\n# a note\n tilt_deg\xa0= 70 \nlaw_table = C:\\a#b.csv"
-    wanted = {"title": '"3 # 4"', "seed": "3", "fire.tilt_deg": "70", "fire.law_table": "C:\\a#b.csv"}
+    text = "\ufefftitle ＝ “3 # 4”  # why\r\n\r\n--set seed=3\n[ fire ]\n# so\n tilt_deg\xa0= 70 \nlaw_table = C:\\a#b"
+    wanted = {"title": '"3 # 4"', "seed": "3", "fire.tilt_deg": "70", "fire.law_table": "C:\\a#b"}
     assert dict(typed_settings(text)) == wanted
     with pytest.raises(ValueError, match="tilt_deg 70"):
         list(typed_settings("tilt_deg 70"))
