@@ -1,6 +1,6 @@
 """Hamada's model of a fire that spreads as an ellipse, as Hazus uses it.
 
-The number burnt is eq. 7 of Kang et al. 2023; the coefficients are second-hand. Triples are in the order
+The number burnt is eq. 7 of Kang et al. 2023; the coefficients are as in Hazus. Triples are in the order
 downwind, side, upwind.
 """
 

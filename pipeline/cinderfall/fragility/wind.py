@@ -13,7 +13,7 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
 
 TERRAINS = ("A", "B", "C", "D")
-# KDS 41 12 00, second-hand: the power law's exponent, the gradient height, and the height below which it is level.
+# KDS 41 12 00: the power law's exponent, the gradient height, and the height below which it is level.
 _EXPONENT = np.array([0.33, 0.22, 0.15, 0.10])
 _GRADIENT_M = np.array([550.0, 450.0, 350.0, 250.0])
 _LOWEST_M = np.array([20.0, 15.0, 10.0, 5.0])

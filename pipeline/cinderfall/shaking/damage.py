@@ -10,7 +10,7 @@ from cinderfall._data import packaged_table
 
 STATES = ("slight", "moderate", "extensive", "complete")
 CODE_LEVELS = ("pre", "low", "moderate", "high")
-# Korean seismic design applies from this date, to buildings of so many storeys or m² (second-hand).
+# Korean seismic design applies from this date, to buildings of so many storeys or m².
 _SEISMIC_DESIGN = np.array(
     [
         (0, np.inf, np.inf),

@@ -1,4 +1,4 @@
-"""Conversions between measures of shaking. The coefficients are second-hand."""
+"""Conversions between measures of shaking, after Worden et al. (2012) and Fujimoto and Midorikawa."""
 
 from dataclasses import dataclass
 from functools import cached_property

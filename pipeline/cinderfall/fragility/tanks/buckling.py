@@ -9,7 +9,7 @@ from cinderfall.fragility.tanks.response import Stresses
 def allowable_compression_mpa(
     diameter_m: float, thickness_mm: np.ndarray, head_m: np.ndarray, yield_mpa: float
 ) -> np.ndarray:
-    """API 650 E.6.2.2.3, second-hand from the Python package plantstruct.
+    """API 650 E.6.2.2.3, as the Python package plantstruct gives it.
 
     ``head_m`` is G·H, the liquid's specific gravity times its depth. Fc = 83 t/D where G·H·D²/t² is at
     least 44, and else 83 t/(2.5 D) + 7.5 √(G·H); never above half the yield strength.
