@@ -16,13 +16,16 @@ from cinderfall_layers.output.layer import Column
 ZERO_COLOUR, UNKNOWN_COLOUR = "#fafafa", "#9e9e9e"
 NO_DATA = Text("no data")
 _FRACTIONS = ("probability", "share")
-_UNSTATED = ("", "currency")
-_COUNTS = ("buildings", "fires", "rows", "facilities")
+_UNSTATED = ("", "currency", "ratio", "per year")  # their labels say it
+_COUNTS = ("buildings", "fires", "rows", "facilities", "households", "people", "storeys")
 _UNITS = {
     "buildings": Text("buildings", sense="unit"),
     "fires": Text("fires", sense="unit"),
     "rows": Text("rows", sense="unit"),
     "facilities": Text("facilities", sense="unit"),
+    "households": Text("households", sense="unit"),
+    "people": Text("people", sense="unit"),
+    "storeys": Text("storeys", sense="unit"),
     "min": Text("min", sense="unit"),
     "buildings/ha": Text("buildings/ha", sense="unit"),
 }

@@ -271,6 +271,8 @@ class Annual(Command):
 
 
 class Fire(Command):
+    command = "run"
+
     def name(self) -> str:
         return "fire"
 

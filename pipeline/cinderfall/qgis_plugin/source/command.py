@@ -34,6 +34,8 @@ from .scenario import FILE, Draft
 class Command(QgsProcessingAlgorithm):
     """A subclass gives ``name``, ``displayName``, ``about`` and ``questions``."""
 
+    command = ""
+    """Cinderfall's name for it, if that is not the algorithm's."""
     stem = "risk"
     """The name of the GeoPackage and the project that the command writes."""
     has_report = True
@@ -49,7 +51,7 @@ class Command(QgsProcessingAlgorithm):
         """Raise if the answers are not enough."""
 
     def arguments(self, scratch: Path, context: Any, feedback: Any) -> list[str]:
-        return [self.name(), str(self._draft.write(scratch, context, feedback)), "--verbose"]
+        return [self.command or self.name(), str(self._draft.write(scratch, context, feedback)), "--verbose"]
 
     def createInstance(self) -> Command:
         return type(self)()
