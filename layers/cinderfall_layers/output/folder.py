@@ -13,7 +13,9 @@ from cinderfall_layers.output.qgis.printing import Headline
 from cinderfall_layers.output.qgis.project import PROJECT_FILES, write_project
 from cinderfall_layers.output.qgis.styles import stored_styles
 from cinderfall_layers.output.report.answer import statements
+from cinderfall_layers.output.report.answer.scope import scope
 from cinderfall_layers.output.report.page import write_report
+from cinderfall_layers.output.report.places import place_and_date
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.tables import all_tables
 from cinderfall_layers.output.workbook import write_workbook
@@ -29,9 +31,8 @@ def check_folder(folder: Path) -> None:
 
 
 def _headline(study: Study) -> Headline:
-    return Headline(
-        study.title, statements(study)[0].sentence, list(study.worst_clusters.get("cluster_id", ()))
-    )
+    worst = list(study.worst_clusters.get("cluster_id", ()))
+    return Headline(study.title, statements(study)[0].sentence, place_and_date(study), scope(study), worst)
 
 
 def write_folder(

@@ -144,7 +144,7 @@ def add_layout(layouts: Element, page: Page, view: Box, crs: CRS) -> None:
     map_key = _map(layout, page, view, crs)
     _label(layout, "title", page.title, (_MARGIN, 10, _FULL_WIDTH, 9), _font(16, bold=True))
     _label(layout, "caption", page.caption, (_MARGIN, 20, _FULL_WIDTH, 17), _font(10))
-    _label(layout, "footer", page.footer, (_MARGIN, 192, _FULL_WIDTH, 10), _font(8))
+    _label(layout, "footer", page.footer, (_MARGIN, 191, _FULL_WIDTH, 12), _font(8))
     if page.side:
         _label(layout, "list", page.side, (_SIDE + 1, 120, _SIDE_WIDTH, 70), _font(8), low=True)
     _legend(layout, page, map_key)

@@ -23,6 +23,8 @@ class Headline(NamedTuple):
 
     title: str
     answer: str = ""
+    place: str = ""
+    scope: str = ""
     worst_clusters: Sequence[int] = ()
 
 
@@ -61,21 +63,24 @@ def atlas_places(bundle: Bundle, headline: Headline) -> Places | None:
     if len(headline.worst_clusters):
         ids = list(map(int, headline.worst_clusters))
         return Places(
-            bundle.layers["clusters"], "cluster_id", ids, Text("Clusters most at risk"), bundle.ground_crs
+            bundle.layers["clusters"],
+            "cluster_id",
+            ids,
+            Text("Clusters most at risk of fire"),
+            bundle.ground_crs,
         )
     return None
 
 
-def _footer(conditions: Sequence[Text], words: Words) -> str:
+def overview(headline: Headline, layers: Sequence[Drawn], words: Words) -> Page:
     caution = words(
         "For screening only. Grey hatching means unknown, not safe. North is up. Made with Cinderfall."
     )
-    return template_text("\n".join(filter(None, ["; ".join(map(words, conditions)), caution])))
-
-
-def overview(headline: Headline, conditions: Sequence[Text], layers: Sequence[Drawn], words: Words) -> Page:
-    title, answer = template_text(headline.title), template_text(headline.answer)
-    return Page(words("Map (A4)"), title, answer, _footer(conditions, words), layers)
+    caption, footer = (
+        template_text("\n".join(filter(None, lines)))
+        for lines in ((headline.place, headline.answer), (headline.scope, caution))
+    )
+    return Page(words("Map (A4)"), template_text(headline.title), caption, footer, layers)
 
 
 def _addresses(plan_key: str, name: str, words: Words) -> str:
@@ -108,7 +113,7 @@ def atlas_page(
     if places.column == "firebreak_id":
         title = words("Firebreak {number}", number=number)
     else:
-        title = words("Cluster at risk, no. {number}", number=number)
+        title = words("Cluster at risk of fire, no. {number}", number=number)
     return whole._replace(
         name=words("Atlas: {places}", places=places.title),
         title=title + address,

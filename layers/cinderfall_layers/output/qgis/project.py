@@ -69,6 +69,7 @@ class _Project:
         self.fields = {key: Fields(layer, self.lang, problems) for key, layer in bundle.layers.items()}
         self.first_maps: dict[str, Drawn] = {}
         """Each result layer's default map, by its subject, from top to bottom."""
+        self.fire_map: Drawn | None = None
         self.root = Element("qgis", version=VERSION, projectname=title)
         add(self.root, "title", title)
         add_crs(add(self.root, "projectCrs"), crs)
@@ -152,6 +153,8 @@ def _add_maps(project: _Project, layer: Layer, wide: bool) -> Element:
         entry = project.vector(group, name, layer, shown=position == 0)
         add_style(entry, layer, theme, project.fields[layer.name], lang)
         project.first_maps.setdefault(kind, Drawn(_key(entry), name))
+        if kind == "buildings" and "burn" in (theme.column or ""):
+            project.fire_map = project.fire_map or Drawn(_key(entry), name)
         if kind != "districts":  # their boundaries carry the names
             add_labels(entry, layer)
         if wide and kind in ("buildings", "grid"):
@@ -184,16 +187,13 @@ def _add_places(project: _Project, places: Places) -> None:
     project.fields[places.layer.name].add_to(entry, layer_themes(places.layer)[0].column)
     if numbered:
         label_with(entry, f"if(@atlas_featureid IS NULL, '#' || ({places.rank}), NULL)", 2)
-    project.first_maps["places"] = Drawn(_key(entry))
+    project.first_maps["places"] = Drawn(_key(entry), name if numbered else None)
 
 
-def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> list[Text]:
-    """A hazard that is the same everywhere has nothing to draw, so an empty group states its value.
-
-    Returns a line about each hazard, for a printed page.
-    """
+def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> None:
+    """A hazard that is the same everywhere has nothing to draw, so an empty group states its value."""
     lang, crs, maps = project.lang, bundle.ground_crs, None
-    constants, ranges = [], []
+    constants = []
     for kind in (kind for kind in _HAZARD_FILES if kind in bundle.hazards):
         hazard, title = bundle.hazards[kind], hazard_title(kind)
         lattice = sample_lattice(hazard, view, crs)
@@ -201,11 +201,6 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
             value = f"{number(float(f'{lattice.values[0, 0]:.4g}'))} {hazard.unit}"
             constants.append(Text("{title}: {value} everywhere", title=title, value=value))
             continue
-        if len(seen := lattice.in_view[np.isfinite(lattice.in_view)]):
-            low, high = (number(float(f"{end:.2g}")) for end in (seen.min(), seen.max()))
-            ranges.append(
-                Text("{title}: {low} to {high} {unit}", title=title, low=low, high=high, unit=hazard.unit)
-            )
         write_lattice(lattice, crs, hazard.unit, folder / _HAZARD_FILES[kind])
         if maps is None:  # a plan's blue firebreaks would be lost against it
             maps = project.group(Text("Hazard"), shown="firebreaks" not in bundle.layers)
@@ -216,14 +211,14 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
         add_options(add(maps[-1], "customproperties"), {"legend/node-order": lines})
     for constant in constants:
         project.group(constant, shown=True, one_at_a_time=False)
-    return ranges + constants
 
 
 def _add_layouts(project: _Project, bundle: Bundle, whole: Page, places: Places | None, view: Box) -> None:
     layouts, maps = add(project.root, "Layouts"), project.first_maps
     add_layout(layouts, whole, view, bundle.ground_crs)
     if places:
-        layers = [maps[kind] for kind in ("places", "firebreaks", "buildings") if kind in maps]
+        layers = [maps[kind] for kind in ("places", "firebreaks") if kind in maps]
+        layers.append(project.fire_map or maps["buildings"])
         plan = (maps["plan"].key, project.fields["plan"]) if "plan" in maps else None
         page = atlas_page(whole, places, project.fields[places.layer.name], layers, plan, Words(bundle.lang))
         add_layout(layouts, page, view, bundle.ground_crs)
@@ -276,8 +271,8 @@ def write_project(bundle: Bundle, folder: Path, headline: Headline, name: str = 
             _add_unburnt(project, group, bundle.layers["buildings"])
             project.animate(layer.values[TIME_COLUMN])
     if view:
-        conditions = _add_hazards(project, bundle, view, folder)
-        whole = overview(headline, conditions, _printed_maps(project, view, wide), Words(bundle.lang))
+        _add_hazards(project, bundle, view, folder)
+        whole = overview(headline, _printed_maps(project, view, wide), Words(bundle.lang))
         _add_layouts(project, bundle, whole, places, view)
         project.open_on(view, bundle.ground_crs)
     tables = project.group(Text("Tables"), shown=False, one_at_a_time=False)

@@ -26,7 +26,7 @@ NAMES = ["=1+1", "<b>x</b>", "a'b", 'c"d & ]]>', "[% 1+1 %]", "서울특별시 �
 TITLE = '<b>&amp;</b> "a\'b" [% 1+1 %] $CURRENT_DATE'
 ADDRESS = "가상읍 <img src=x> & [% 1+1 %]"
 ODD_COLUMN = '<i>"소유자" & a\'b'
-CASES = ("demo", "korean", "compare", "county")
+CASES = ("demo", "korean", "compare", "county", "annual")
 
 
 @dataclass
@@ -76,6 +76,7 @@ def seen(tmp_path_factory):
     results |= {
         "compare": compare(results["demo"], results["korean"], lang="en"),
         "county": cinderfall.run(county()),
+        "annual": cinderfall.annual(cinderfall.Scenario(buildings=random_town(2, n=80), region="포항시")),
     }
     for case, result in results.items():
         result.write(home / "written" / case)
@@ -239,4 +240,10 @@ def test_a_plans_atlas_lists_each_firebreaks_buildings_and_keeps_text_as_text(se
     assert atlas["n_pages"] == len(layers["firebreaks"].values)
     for number, page in enumerate(atlas["pages"], start=1):
         own = layers["plan"].values.query(f"firebreak_id == {number}")
-        assert sorted(page["texts"]["list"].split("\n")[1:]) == sorted(own.get("address", own["building_id"]))
+        assert sorted(page["texts"]["list"].split("\n")[1:]) == sorted(own["address"])
+
+
+def test_the_pages_of_risk_per_year_name_their_hazard_and_the_atlas_maps_fire(seen):
+    (whole,), (first, _) = (layout["pages"] for layout in seen["annual"].qgis["layouts"])
+    assert "KDS" in whole["texts"]["footer"] and "30 years" in whole["texts"]["caption"]
+    assert re.search("[Ff]ire|[Bb]urn", first["legend"][-1]) and first["legend"] != whole["legend"]
