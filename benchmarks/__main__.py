@@ -3,7 +3,18 @@
 import importlib
 import sys
 
-NAMES = ("links", "sampling", "form", "facilities", "spread", "simulation", "mitigation", "tanks", "scale")
+NAMES = (
+    "links",
+    "sampling",
+    "form",
+    "facilities",
+    "spread",
+    "simulation",
+    "mitigation",
+    "tanks",
+    "annual",
+    "scale",
+)
 
 if __name__ == "__main__":
     missed = []

@@ -20,7 +20,7 @@ from nbclient import NotebookClient
 import cinderfall
 from tests.support import ROOT, SAMPLE
 
-NOTEBOOKS = ["1_city.ipynb", "2_fire.ipynb", "3_fragility.ipynb", "4_limit_state.ipynb"]
+NOTEBOOKS = ["1_city.ipynb", "2_fire.ipynb", "3_fragility.ipynb", "4_limit_state.ipynb", "5_measures.ipynb"]
 API_PAGE = (ROOT / "docs/python.md").read_text(encoding="utf-8")
 EXAMPLES = "\n".join(re.findall(r"```python\n(.*?)```", API_PAGE, re.DOTALL))
 PUBLIC = {

@@ -320,6 +320,14 @@ class AnnualLevel(TypedDict):
     expected: Mapping[str, Amount]
 
 
+class CurvePoint(TypedDict):
+    """``lost`` counts buildings destroyed or burnt down, roofs that collapse and facilities that fail."""
+
+    return_period: float
+    lost: float
+    loss: Amount
+
+
 class AnnualHazard(TypedDict):
     """Totals are named as the columns are, without ``_per_year``. ``by_trapezoid`` follows OpenQuake's rule.
 
@@ -329,10 +337,12 @@ class AnnualHazard(TypedDict):
     source: str
     typical_period: float
     destroyed_range: NotRequired[list[float]]
+    assumed_magnitude: NotRequired[float]
     per_year: Mapping[str, Amount]
     tail_share: Mapping[str, Amount]
     by_trapezoid: Mapping[str, Amount]
     levels: list[AnnualLevel]
+    curve: list[CurvePoint]
 
 
 class AnnualSummary(TypedDict):

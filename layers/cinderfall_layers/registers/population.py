@@ -135,7 +135,7 @@ def read_count_table(path: Path, column: str | None, sheet: str | None, encoding
     if (key := cell_column(table)) is not None:
         named = key.str.fullmatch(_CELL)
     else:
-        texts = [name for name in table if np.isnan(as_number(table[name])).mean() > 0.5]
+        texts = [name for name in table if np.isnan(as_number(table[name])).sum() > len(table) / 2]
         if not (names := [name for name in texts if _matching([name], [_NAMES])][-1:] or texts[:1]):
             raise InputError(
                 Text("The table has neither grid codes nor names of districts."),

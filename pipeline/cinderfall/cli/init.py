@@ -15,6 +15,12 @@ def init(
         list[Path], typer.Argument(metavar="FILE...", help="Buildings, tables and hazard maps.")
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")] = Path("scenario.toml"),
+    region: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|CODE", help="The district for design hazards, if there are no lot numbers."
+        ),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the scenario if it exists.")] = False,
 ) -> None:
     """Write a commented scenario for these files."""
@@ -30,7 +36,7 @@ def init(
             Text("Give another --out, or add --force to replace it."),
             out,
         )
-    draft = draft_scenario(files, out.parent, terminal.words)
+    draft = draft_scenario(files, out.parent, terminal.words, region)
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_text(draft.text, "utf-8")

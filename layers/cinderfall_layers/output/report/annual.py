@@ -8,7 +8,6 @@ from markupsafe import Markup
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.report.answer.annual import (
     chance_within,
-    leading_outcome,
     strength,
     typical_level,
 )
@@ -41,6 +40,12 @@ _OF_A_LEVEL: dict[str, tuple[Text, Kind, bool]] = {
     "displaced": (Text("Displaced people"), "amount", True),
     "injured": (Text("Injured"), "amount", False),
     "deaths": (Text("Deaths"), "amount", False),
+}
+_STRENGTHS = {
+    "quake": Text("Ground motion"),
+    "ash": Text("Ash thickness"),
+    "snow": Text("Snow depth"),
+    "wind": Text("Mean wind speed"),
 }
 _COVER_ROWS = 3
 _DECADES_DRAWN = 4
@@ -81,9 +86,9 @@ def _side_by_side(study: Study) -> Named:
         Field("tail", words("Share from the tail"), "share"),
         Field("trapezoid", words("Per year by OpenQuake's rule"), "rate", printed=False),
     ]
-    note = words(
-        "The tail is all events rarer than the last return period. The loss of buildings includes their lesser damage."
-    )
+    note = words("The tail is all events rarer than the last return period.")
+    if priced:
+        note += " " + words("The loss of buildings includes their lesser damage.")
     if rows:
         yield "annual", Table(words("The hazards side by side"), fields, rows, note)
 
@@ -98,7 +103,7 @@ def level_table(study: Study, event: str) -> Table:
     fields = [
         Field("period", words("Return period (years)"), "figure"),
         Field("chance", words("Chance in {years} years", years=years), "chance"),
-        Field("strength", words("Mean wind speed") if event == "wind" else words("Strength"), "text"),
+        Field("strength", words(_STRENGTHS[event]), "text"),
         *(
             Field(name, words(label), kind, printed)
             for name, (label, kind, printed) in _OF_A_LEVEL.items()
@@ -111,8 +116,8 @@ def level_table(study: Study, event: str) -> Table:
 
 
 def cover_table(study: Study) -> Table | None:
-    """For the first page of a study of one hazard: the typical level, and two shorter ones."""
-    if len(hazards := study.annual.get("hazards", {})) != 1:
+    """For the first page of a study of one hazard and no measures: the typical level, and two shorter ones."""
+    if len(hazards := study.annual.get("hazards", {})) != 1 or "measures" in study.summary:
         return None
     ((event, found),) = hazards.items()
     table, last = level_table(study, event), found["levels"].index(typical_level(found))
@@ -181,33 +186,26 @@ def annual_tables(study: Study) -> Named:
         yield from _most_at_risk(study)
 
 
-def _line(study: Study, event: str, found: AnnualHazard, names: tuple[str, ...]) -> Line:
-    levels = [
-        (level["return_period"], sum(level["expected"].get(name) or 0 for name in names))
-        for level in found["levels"]
+def _line(study: Study, event: str, found: AnnualHazard, priced: bool) -> Line:
+    points = [
+        (point["return_period"], (point["loss"] or 0) if priced else point["lost"])
+        for point in found["curve"]
     ]
-    return Line(study.words(EVENTS[event][0]), *zip(*levels, strict=True))
+    return Line(study.words(EVENTS[event][0]), *zip(*points, strict=True))
 
 
 def loss_charts(study: Study) -> Iterator[Markup]:
     """Every hazard on the same axes: in buildings and facilities, and in money where there are costs."""
     words, hazards = study.words, study.annual["hazards"]
-    counted = ("destroyed", "roof_ash", *(f"fail_{event}" for event in EVENTS))
     scales = [
-        (words("What each return period destroys"), words("Buildings, roofs and facilities lost"), counted),
-        (
-            words("What each return period costs"),
-            words("Loss ({currency})", currency=study.currency),
-            ("loss",),
-        ),
+        (words("What each return period destroys"), words("Buildings, roofs and facilities lost"), False),
+        (words("What each return period costs"), words("Loss ({currency})", currency=study.currency), True),
     ]
     charts = []
-    for title, label, names in scales:
-        lines = [
-            _line(study, event, found, names) for event, found in hazards.items() if leading_outcome(found)
-        ]
+    for title, label, priced in scales:
+        lines = [_line(study, event, found, priced) for event, found in hazards.items()]
         if lines := [line for line in lines if max(line.y) > 0]:
-            charts.append((title, label, lines, names is not counted))
+            charts.append((title, label, lines, priced))
     for title, label, lines, priced in charts:
         x = Axis.decades(
             words("Return period (years)"),

@@ -36,19 +36,19 @@ def _totals(study: Study) -> Table:
     ]
     note = words(
         "Over {years} years, with money discounted at {rate:.1%} a year. A ratio under 1 means that the measure costs "
-        "more than the property that it saves; homes and lives are not in the ratio.",
+        "more than the property that it saves; homes, lives and ordinary fires are not in the ratio.",
         years=found["years"],
         rate=found["discount_rate"],
     )
     return Table(words("Each measure in total"), fields, rows, note)
 
 
-def _best(study: Study) -> Table:
-    """The report prints the first of all; the workbook goes on with the first of each measure."""
+def _best(study: Study, most: int) -> Table:
+    """So many of each measure, in their order among all."""
     words, values = study.words, study.layers["measures"].values
-    rows = values[values.groupby("measure", observed=True).cumcount() < _MOST_LISTED]
+    rows = values[values.groupby("measure", observed=True).cumcount() < most]
     rows = rows.assign(measure=rows["measure"].map({name: words(label) for name, label in MEASURES.items()}))
-    lacking = rows["address"][: 2 * NUMBERED].isna().any() if "address" in rows else True
+    lacking = rows["address"].isna().any() if "address" in rows else True
     printed = (
         "priority",
         "measure",
@@ -62,13 +62,20 @@ def _best(study: Study) -> Table:
     note = words(
         "Each measure is valued alone. Two that protect the same buildings save less together than their sum."
     )
-    return replace(table, most_printed=2 * NUMBERED, note=note)
+    return replace(table, most_printed=len(rows), note=note)
+
+
+def best_measures(study: Study) -> Table | None:
+    """For the report. The workbook has the long list."""
+    if not study.knows("measures", "cost"):
+        return None
+    return _best(study, 2 * NUMBERED // len(study.summary["measures"]["totals"]))
 
 
 def measure_tables(study: Study) -> Iterator[tuple[str, Table]]:
     if "measures" in study.summary:
         yield "measure_totals", _totals(study)
     if study.knows("measures", "cost"):
-        yield "measures", _best(study)
+        yield "measures", _best(study, _MOST_LISTED)
         if study.knows("plan", "x"):
             yield "plan_buildings", plan_buildings(study)

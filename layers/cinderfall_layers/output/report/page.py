@@ -1,16 +1,17 @@
 """report.html, and the short form of it that a notebook shows."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
 from cinderfall_layers.output.legends.themes import layer_title
 from cinderfall_layers.output.report.annual import annual_tables, cover_table
 from cinderfall_layers.output.report.answer import cautions, statements
 from cinderfall_layers.output.report.answer.scope import scope
+from cinderfall_layers.output.report.drawing.lettering import text_width
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.measures import measure_tables
@@ -22,7 +23,8 @@ from cinderfall_layers.output.report.table import Table, cell_text
 from cinderfall_layers.output.report.wind import wind_chart
 
 _NOTEBOOK_ROWS = 5
-_WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 280, 250, 160
+_WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 280, 200, 240
+_LINE_EMS, _TABLE_LINES, _MOST_LINES = 52, 7, 35
 
 
 def _table(study: Study, table: Table, most: int | None = None) -> Markup:
@@ -48,8 +50,17 @@ def _opening(study: Study) -> dict[str, Any]:
 
 def _cover_height(study: Study) -> int:
     """The map takes what the words leave of the first page."""
-    figures = _WIND_HEIGHT * ("simulation" in study.summary) + _TABLE_HEIGHT * bool(study.annual)
-    return int(np.clip(660 - 38 * len(statements(study)) - figures, _LEAST_HEIGHT, 600))
+    figures = _WIND_HEIGHT * ("simulation" in study.summary) + _TABLE_HEIGHT * bool(cover_table(study))
+    return max(min(600, 660 - 38 * len(statements(study)) - figures), _LEAST_HEIGHT)
+
+
+def _overflows(study: Study) -> bool:
+    """Whether the words leave no room even for a small map, so that the answer must run on to a second page."""
+    first, *others = statements(study)
+    texts = [first.sentence * 2, " ".join(first.details), " ".join(cautions(study))]
+    texts += [" ".join((found.sentence, *found.details[:1])) for found in others]
+    lines = sum(math.ceil(text_width(text) / _LINE_EMS) + 0.5 for text in texts)
+    return lines + _TABLE_LINES * bool(cover_table(study)) > _MOST_LINES
 
 
 def _wind_figures(study: Study, atlas: Atlas) -> list[Markup]:
@@ -72,6 +83,7 @@ def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
         cover_note=pixel_note(study, [cover]),
         wind=_wind_figures(study, atlas),
         cover_table=cover_table(study),
+        overflows=_overflows(study),
         cautions=cautions(study),
         sections=Outline(study, tables, atlas).sections(),
         table=lambda table: _table(study, table),

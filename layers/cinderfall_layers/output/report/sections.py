@@ -12,6 +12,7 @@ from cinderfall_layers.output.report.answer.damage import damage_basis
 from cinderfall_layers.output.report.drawing import graphs
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map, around, main_subject
 from cinderfall_layers.output.report.labels import SECTIONS
+from cinderfall_layers.output.report.measures import best_measures
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Table
 from cinderfall_layers.output.report.wind import size_charts
@@ -57,9 +58,7 @@ class Outline:
         parts = {
             "plan": self._plan(),
             "annual": self._annual(),
-            "measures": self._tables(
-                "measure_totals", "measures", *["plan_buildings"] * bool(self.study.annual)
-            ),
+            "measures": self._measures(),
             "people": self._tables("people"),
             "clusters": self._clusters(),
             "wind": self._wind(),
@@ -136,6 +135,12 @@ class Outline:
         if charts := list(loss_charts(self.study)):
             yield Block("figures", charts)
         yield from self._tables(*(f"levels_{event}" for event in self.study.annual["hazards"]))
+
+    def _measures(self) -> Blocks:
+        yield from self._tables("measure_totals")
+        if best := best_measures(self.study):
+            yield Block("table", best)
+            yield from self._tables("plan_buildings")
 
     def _clusters(self) -> Blocks:
         study = self.study

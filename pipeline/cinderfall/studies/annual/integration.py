@@ -1,6 +1,7 @@
 """Stepping through a hazard's return periods, and summing what happens at each by how often it does."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,7 +14,7 @@ from cinderfall.runner.hazards.sampling import COLUMNS, Intensities
 from cinderfall.studies.annual.curves import HazardCurve
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.output.summary import AnnualLevel
+from cinderfall_layers.output.summary import AnnualLevel, CurvePoint
 
 Key = tuple[str, str]
 """A layer, or ``town`` for what has one value, and the name of an outcome."""
@@ -21,6 +22,7 @@ Outcomes = Mapping[Key, np.ndarray]
 EVENTS = {"quake": ("pga", "pgv"), "ash": ("ash",), "snow": ("snow",), "wind": ("wind",)}
 # How far ln x may rise within one panel. The steeper a hazard's fragility curves, the less.
 _PANEL = {"pga": 0.45, "pgv": 0.45, "ash": 0.15, "snow": 0.12, "wind": 0.05}
+_DRAWN = "loss|destroyed|roof_ash|fail_.*"
 _ASSESSING = Text("Assessing the return periods")
 
 
@@ -110,6 +112,7 @@ class Rates:
 
     per_year: dict[Key, np.ndarray] = field(default_factory=dict)
     levels: list[AnnualLevel] = field(default_factory=list)
+    curve: list[CurvePoint] = field(default_factory=list)
 
     def add(self, moment: Moment, outcomes: Outcomes) -> None:
         for key, values in outcomes.items():
@@ -117,6 +120,11 @@ class Rates:
                 self.per_year[key] += moment.weight * values
             else:
                 self.per_year[key] = moment.weight * values
+        drawn = totals({key: values for key, values in outcomes.items() if re.fullmatch(_DRAWN, key[1])})
+        loss = drawn.pop("loss", None)
+        self.curve.append(
+            {"return_period": moment.period, "lost": float(np.nansum([*drawn.values()])), "loss": loss}
+        )
         if moment.shown:
             ranges = moment.intensities.summary.get("hazards", {})
             self.levels.append(

@@ -13,6 +13,7 @@ from cinderfall.runner.provenance import finish
 from cinderfall.runner.reading.exposure import open_run, read_exposure
 from cinderfall.runner.result import Result
 from cinderfall.runner.scenario_file import load_scenario
+from cinderfall.runner.unused import warn_unused
 from cinderfall.scenario import Scenario
 from cinderfall.studies.annual.choices import measure_layers, priced_measures
 from cinderfall.studies.annual.layers import building_layers, facility_layer
@@ -20,14 +21,19 @@ from cinderfall.studies.annual.measures import greenhouse_standard
 from cinderfall.studies.annual.outcomes import Town
 from cinderfall.studies.annual.sources import hazard_levels
 from cinderfall.studies.annual.survey import open_events, survey
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import Summary
+
+_OF_ONE_FIRE = {"fire": ("ignition_building", "ignition_point"), "simulation": ("enabled", "origins")}
 
 
 def compute_annual(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
     run, sources = open_run(scenario, executor, progress)
     levels = hazard_levels(run)
     greenhouse_standard(scenario)
+    for section, names in _OF_ONE_FIRE.items():
+        warn_unused(run, section, names, Text("risk per year follows the cluster method"))
     exposure = read_exposure(run, sources)
     events = open_events(run, levels, exposure.frames)
     town = Town(run, lay_out(run, exposure.stock) if exposure.stock else None, exposure.facilities)

@@ -141,9 +141,12 @@ def survey(town: Town, events: Mapping[str, Event], measures: Sequence[Measure])
                 "tail_share": rates.tail_shares(),
                 "by_trapezoid": rates.by_trapezoid(),
                 "levels": rates.levels,
+                "curve": rates.curve,
             }
         if len(damage) == len(rates.levels):
             found.hazards[name]["destroyed_range"] = _destroyed_range(found.hazards[name], damage)
+            if damage[-1].get("magnitude_source") == "assumed":
+                found.hazards[name]["assumed_magnitude"] = damage[-1]["magnitude"]
     town.run.log.inputs[:] = dict.fromkeys(town.run.log.inputs)
     _explain(town, found)
     return found

@@ -2,11 +2,12 @@
 
 import os
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cinderfall.risk.districts import find_region
 from cinderfall.scenario import Scenario
 from cinderfall.scenario.base import Section
 from cinderfall.studies.inspect.files import inspect_file
@@ -16,6 +17,9 @@ from cinderfall_layers.language.text import Text, any_of, listed, sentences
 from cinderfall_layers.language.words import Words
 
 _EXAMPLES = {"pga": "0.3g", "pgv": "30cm/s", "ash": "100mm", "snow": "40cm", "wind": "25m/s"}
+_DESIGN = {"pga": '{ source = "kds:2400", site_class = "S1" }', "snow": '"mafra"', "wind": '"mafra"'}
+_TABLE = 'ash = { 500 = "40mm", 2400 = "map.tif" }'
+_COSTS = ("[costs]", "building_per_m2 = …", "[measures]", "breaker = …", "retrofit_per_m2 = …")
 _IN_PARTS = ("buildings", "districts")
 
 
@@ -70,7 +74,39 @@ def _section(words: Words, name: str, uses: list[tuple[Path, Inspection]], folde
     yield from _defaults(words, name, [first.key])
 
 
-def draft_scenario(paths: Sequence[Path], folder: Path, words: Words) -> Draft:
+def _hazards(words: Words, sections: Collection[str], region: str | None, by_design: bool) -> Iterator[str]:
+    """The design hazards, chosen or as comments, and then examples of those that are not chosen."""
+    chosen = {"pga", *["snow", "wind"] * ("facilities" in sections)} if by_design else set()
+    yield from _comment(
+        words, Text("Korea's design hazards. They go by the lot numbers, or else by this district:")
+    )
+    yield f"region = {toml_value(region)}" if region else '# region = "포항시"'
+    for kind, source in _DESIGN.items():
+        if kind not in sections:
+            yield f"{'' if kind in chosen else '# '}{kind} = {source}"
+    yield from ("", "# " + words("In place of those, a hazard can be one value for the whole area:"))
+    yield from (
+        f'# {kind} = "{value}"' for kind, value in _EXAMPLES.items() if kind not in {*sections, *chosen}
+    )
+
+
+def _per_year(words: Words, by_design: bool) -> Iterator[str]:
+    yield "[annual]"
+    yield from _comment(words, Text("For the risk per year, run: cinderfall annual THIS_FILE"))
+    if by_design:
+        yield 'pga = "kds"'
+    yield from _comment(
+        words,
+        Text("Other hazards need several return periods, as in: {example}", example=_TABLE),
+    )
+    yield from (
+        "",
+        *_comment(words, Text("For losses in money and the worth of measures, add your own unit costs:")),
+    )
+    yield from (f"#   {line}" for line in _COSTS)
+
+
+def draft_scenario(paths: Sequence[Path], folder: Path, words: Words, region: str | None = None) -> Draft:
     """Paths are written relative to ``folder``, where the scenario will be. It takes the language of ``words``."""
     sections: dict[str, list[tuple[Path, Inspection]]] = {}
     points, spare = [], []
@@ -116,6 +152,12 @@ def draft_scenario(paths: Sequence[Path], folder: Path, words: Words) -> Draft:
                 uses.append((path, report))
                 points += [listed([setting, reason], ": ") for setting, reason in report.missing.items()]
 
+    if region is not None:
+        find_region(region)
+    placed = region is not None or any(
+        report.in_known_district for _, report in sections.get("buildings", ())
+    )
+    by_design = placed and not sections.keys() & _EXAMPLES.keys()
     lines = [
         "# " + words("Run this with: cinderfall run THIS_FILE"),
         "# "
@@ -126,16 +168,21 @@ def draft_scenario(paths: Sequence[Path], folder: Path, words: Words) -> Draft:
         'out = "cinderfall-results"',
         f'lang = "{words.lang}"  # "en", "ko"',
         "",
-        "# " + words("A hazard can also be one value for the whole area:"),
-        *(f'# {kind} = "{value}"' for kind, value in _EXAMPLES.items() if kind not in sections),
+        *_hazards(words, sections, region, by_design),
     ]
     for name in Scenario.model_fields:
         if name in sections:
             lines += ["", "", *_section(words, name, sections[name], folder)]
     if "buildings" in sections and "fire" not in sections:
         lines += ["", "", "[fire]", *_defaults(words, "fire", [])]
+    if "annual" not in sections:
+        lines += ["", "", *_per_year(words, placed and bool(sections.keys() & {"buildings", "facilities"}))]
     if not sections.keys() & {"buildings", "facilities"}:
         points.append(Text("There is nothing to assess yet: add buildings or facilities."))
-    if not sections.keys() & _EXAMPLES.keys():
-        points.append(Text('There is no hazard yet: add a map, or a value such as pga = "0.3g".'))
+    if not (by_design or sections.keys() & {"annual", *_EXAMPLES}):
+        points.append(
+            Text(
+                'There is no hazard yet: set region and pga = "kds:2400", or add a map or a value such as pga = "0.3g".'
+            )
+        )
     return Draft("\n".join([*lines, *spare, ""]), list(dict.fromkeys(points)))

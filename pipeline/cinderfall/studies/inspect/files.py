@@ -7,7 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from cinderfall.studies.inspect.layers import Inspection, inspect_facility_table, inspect_layer, place_facts
-from cinderfall.studies.inspect.tables import inspect_own_table, inspect_scenario
+from cinderfall.studies.inspect.tables import (
+    inspect_hazard_curves,
+    inspect_own_table,
+    inspect_population,
+    inspect_scenario,
+)
 from cinderfall_layers.curves import read_curves
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import first_bytes
@@ -163,7 +168,16 @@ def _inspectors(path: Path, layer: str | None) -> list[tuple[Inspector, bool]]:
     """Each with whether its error is worth telling. The last ones raise for any file but their own."""
     knowing: list[Inspector]
     if not path.is_dir() and is_table(path):
-        knowing = [inspect_scenario, _station, _register, _facility_table, _hazard, inspect_own_table]
+        knowing = [
+            inspect_scenario,
+            _station,
+            inspect_hazard_curves,
+            _register,
+            _facility_table,
+            _hazard,
+            inspect_population,
+            inspect_own_table,
+        ]
     else:
         knowing = [lambda path: [inspect_layer(path, layer)], _hazard]
     refusing: list[Inspector] = [_records] if path.is_dir() else [_register, _curves, _records]

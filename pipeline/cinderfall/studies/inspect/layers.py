@@ -10,6 +10,7 @@ import shapely
 from pyproj import CRS
 
 from cinderfall.fragility.catalogue import catalogue_ids
+from cinderfall.risk.design import design_class
 from cinderfall.runner.reading.facility_types import everyday_kinds
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text, sentences
@@ -18,6 +19,7 @@ from cinderfall_layers.registers.attributes import read_attributes
 from cinderfall_layers.registers.facilities import facility_columns, read_facility_fields
 from cinderfall_layers.registers.likely import OF_BUILDINGS, OF_FACILITIES, ignored_columns
 from cinderfall_layers.registers.non_buildings import find_non_buildings
+from cinderfall_layers.registers.population import cell_column
 from cinderfall_layers.registers.products import UnknownProductError, detect_product
 from cinderfall_layers.vector.crs import describe_extent, transform_shapes
 from cinderfall_layers.vector.geometry import clean_shapes, decode_shapes
@@ -53,6 +55,7 @@ class Inspection:
     notes: list[Text] = field(default_factory=list)
     key: str = "source"
     certain: bool = True
+    in_known_district: bool = False
 
 
 def place_facts(crs: CRS, bounds: tuple[float, ...]) -> dict[str, str]:
@@ -94,6 +97,8 @@ def _describe_buildings(report: Inspection, source: VectorSource, sample: Batch)
         return
     report.facts[Text("Product", sense="fact")] = product.name
     frame, findings = read_attributes(sample.columns, len(sample.wkb), product)
+    codes = frame["pnu"].dropna().str[:5].unique()
+    report.in_known_district = any(design_class(code, "mafra_place") for code in codes)
     columns = {**product.tags, **product.columns}
     for name in frame:
         if name in columns:
@@ -153,6 +158,8 @@ def _role(source: VectorSource, sample: Batch, has_crs: bool) -> tuple[str, bool
         "주사육업종",
     }:
         return "facilities", True
+    if cell_column(sample.columns[:10].to_pandas()) is not None and not names & {"ufid", "pnu"}:
+        return "people", True
     shapes = decode_shapes(sample.wkb[:1000])
     if shapely.get_dimensions(shapes).max() < 2:
         return "facilities", False

@@ -8,7 +8,10 @@ from cinderfall.runner.fire.ignition import KOREAN_HEADERS
 from cinderfall.runner.scenario_file import load_scenario
 from cinderfall.studies.inspect.layers import Inspection
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.text import first_bytes
+from cinderfall_layers.hazards.site_curves import has_site_curves, read_site_curves
 from cinderfall_layers.language.text import Text
+from cinderfall_layers.registers.population import grid_cells, read_count_table
 from cinderfall_layers.registers.what_if import read_changes
 from cinderfall_layers.tables.table import read_table
 from cinderfall_layers.vector.crs import WGS84
@@ -24,6 +27,27 @@ def inspect_scenario(path: Path) -> list[Inspection]:
         if source is not None
     }
     return [Inspection("", Text("scenario"), facts)]
+
+
+def inspect_hazard_curves(path: Path) -> list[Inspection]:
+    """OpenQuake's curves hold every return period. Its maps are also maps of one, so they are left to that reader."""
+    if not (has_site_curves(path) and b"poe-" in first_bytes(path, 4096).lower()):
+        return []
+    kind = "pgv" if b"PGV" in first_bytes(path, 4096) else "pga"
+    facts: dict[str, str] = {Text("Rows", sense="fact"): f"{len(read_site_curves(path, kind).lon):,}"}
+    return [Inspection("annual", Text("OpenQuake hazard curves"), facts, key=kind)]
+
+
+def inspect_population(path: Path) -> list[Inspection]:
+    with suppress(InputError):
+        counts = read_count_table(path, None, None, None)
+        if grid_cells(counts.key) is not None or not (counts.households or counts.column.casefold() == "val"):
+            facts: dict[str, str] = {
+                Text("Rows", sense="fact"): f"{len(counts.key):,}",
+                Text("Values from", sense="fact"): counts.column,
+            }
+            return [Inspection("people", Text("population"), facts)]
+    return []
 
 
 def inspect_own_table(path: Path) -> list[Inspection]:

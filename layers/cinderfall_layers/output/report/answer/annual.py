@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from cinderfall_layers.language.rounding import figure
-from cinderfall_layers.language.text import Text, listed
+from cinderfall_layers.language.text import Text, all_of, listed
 from cinderfall_layers.output.report.answer.statement import Statement
 from cinderfall_layers.output.report.labels import EVENTS, HAZARD_UNITS
 from cinderfall_layers.output.report.places import place_of
@@ -12,6 +12,11 @@ from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.summary import AnnualHazard, AnnualLevel, HazardRange
 
 _WORTH_SAYING = 0.25
+_PRICED = {
+    "destroyed": "loss_shaking",
+    "roof_ash": "loss_roofs",
+    **{f"fail_{event}": f"loss_facilities_{event}" for event in EVENTS},
+}
 _LEADING = ("loss", "destroyed", "roof_ash", "fail_quake", "fail_ash", "fail_snow", "fail_wind")
 
 
@@ -70,6 +75,27 @@ def _if_it_comes(study: Study, level: AnnualLevel, outcome: Text) -> str:
     )
 
 
+def _weakest(study: Study) -> Iterator[str]:
+    """The structure that bears most of the risk, if that is out of proportion to its number."""
+    buildings = study.layers["buildings"].values
+    by_structure = buildings.groupby("model_structure", observed=True)["destroyed_per_year"].agg(
+        ["sum", "count"]
+    )
+    structure = by_structure["sum"].idxmax()
+    risk, n = by_structure.loc[structure]
+    if (
+        structure != "unknown"
+        and risk
+        and (share := risk / by_structure["sum"].sum()) > 1.5 * n / len(buildings)
+    ):
+        yield study.words(
+            "The {n:count} {structure:term} {n:building bears|buildings bear} {share:share} of the risk.",
+            n=n,
+            structure=structure,
+            share=share,
+        )
+
+
 def _shaking(study: Study, found: AnnualHazard) -> Statement:
     words, years, rates = study.words, study.annual["years"], found["per_year"]
     if rates["destroyed"] is None:
@@ -95,16 +121,7 @@ def _shaking(study: Study, found: AnnualHazard) -> Statement:
         words("That averages many quiet years with a rare disaster."),
         _if_it_comes(study, level, outcome),
     ]
-    if "destroyed_range" in found:
-        low, high = (years * (end or 0) for end in found["destroyed_range"])
-        details.append(
-            words(
-                "The damage model's uncertainty puts the {years}-year figure between {low:rate} and {high:rate}.",
-                years=years,
-                low=low,
-                high=high,
-            )
-        )
+    details += _weakest(study)
     return Statement(words("Earthquakes"), sentence, tuple(details))
 
 
@@ -155,7 +172,9 @@ def _failures(study: Study, event: str, found: AnnualHazard, name: str) -> Itera
     topic = (
         words("{event}, facilities", event=EVENTS[event][0]) if name != "roof_ash" else words("Ash, roofs")
     )
-    yield Statement(topic, sentence, (_if_it_comes(study, level, outcome),))
+    yield Statement(
+        topic, sentence, (_if_it_comes(study, level, outcome),) * (len(study.annual["hazards"]) == 1)
+    )
 
 
 def risk(study: Study) -> Iterator[Statement]:
@@ -187,9 +206,11 @@ def money(study: Study) -> Iterator[Statement]:
         Text("{event} {share:share}", event=EVENTS[event][1], share=losses[event] / loss)
         for event in sorted(losses, key=losses.__getitem__, reverse=True)
     )
-    yield Statement(
-        words("Money"), sentence, (words("By hazard: {shares}.", shares=shares),) * (len(losses) > 1)
-    )
+    notes = [words("By hazard: {shares}.", shares=shares)] * (len(losses) > 1)
+    rates = study.annual["per_year"]
+    if any(rates.get(name) and rates.get(key) is None for name, key in _PRICED.items()):
+        notes.append(words("What has no cost in the settings is left out."))
+    yield Statement(words("Money"), " ".join([sentence, *notes]))
 
 
 def _of_design_values(study: Study) -> Iterator[str]:
@@ -199,31 +220,51 @@ def _of_design_values(study: Study) -> Iterator[str]:
             yield study.words("They are for rock: on soil the risk is several times higher.")
 
 
+def _of_the_damage_model(study: Study) -> Iterator[str]:
+    quake, years = study.annual["hazards"].get("quake"), study.annual["years"]
+    if quake and "destroyed_range" in quake:
+        low, high = (years * (end or 0) for end in quake["destroyed_range"])
+        yield study.words(
+            "The buildings lost in {years} years could be from {low:rate} to {high:rate}.",
+            years=years,
+            low=low,
+            high=high,
+        )
+        if "assumed_magnitude" in quake:
+            yield study.words(
+                "The estimate assumes magnitude {magnitude:g}; the low end is for 5.5, as at Pohang.",
+                magnitude=quake["assumed_magnitude"],
+            )
+        if quake["per_year"].get("loss"):
+            yield study.words("The money is as uncertain.")
+    if quake and study.run_info.get("settings.damage.model") == "hazus":
+        yield study.words("This rests on US curves (Hazus), which overstate damage in Korea many times over.")
+
+
 def annual_cautions(study: Study) -> Iterator[str]:
     if not study.annual:
         return
-    words = study.words
+    words, tails, frequent = study.words, [], []
+    yield from _of_the_damage_model(study)
     yield from _of_design_values(study)
     for event, found in study.annual["hazards"].items():
         if (name := leading_outcome(found)) is None:
             continue
         first, last, label = found["levels"][0], found["levels"][-1], EVENTS[event][1]
         if (share := found["tail_share"][name] or 0) >= _WORTH_SAYING or len(study.annual["hazards"]) == 1:
-            yield words(
-                "{share:share} of the risk from {event} rests on events rarer than {period:figure} years, which are "
-                "taken to be no worse than that level.",
-                share=share,
-                event=label,
-                period=last["return_period"],
+            tails.append(
+                Text(
+                    "{share:share} for {event} ({period:figure} years)",
+                    share=share,
+                    event=label,
+                    period=last["return_period"],
+                )
             )
         if (first["expected"][name] or 0) / first["return_period"] >= _WORTH_SAYING * (
             found["per_year"][name] or 0
         ):
-            yield words(
-                "There is damage from {event} already at {period:figure} years, and more frequent events are not "
-                "counted, so that risk is understated.",
-                event=label,
-                period=first["return_period"],
+            frequent.append(
+                Text("{event} ({period:figure} years)", event=label, period=first["return_period"])
             )
         unknown = (
             part["n_no_hazard"]
@@ -237,3 +278,13 @@ def annual_cautions(study: Study) -> Iterator[str]:
                 event=label,
                 n=n,
             )
+    if tails:
+        yield words(
+            "Events rarer than the last return period are taken to be no worse than it. Their share of the risk is {tails}.",
+            tails=all_of(tails),
+        )
+    if frequent:
+        yield words(
+            "Events more frequent than the first return period are not counted, which understates the loss from {events}.",
+            events=all_of(frequent),
+        )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cinderfall_layers.language.text import Text, all_of, sentences
+from cinderfall_layers.language.text import Text, all_of, listed, sentences
 from cinderfall_layers.output.report.answer.statement import Statement
 from cinderfall_layers.output.report.labels import MEASURES
 from cinderfall_layers.output.report.study import Study
@@ -45,7 +45,11 @@ def _saved(name: str, found: MeasureTotals, years: int) -> Iterator[Text]:
             Text("{n:rate} lives", n=found["lives_saved"]),
         ]
     if parts:
-        yield Text("In {years} years it is expected to save {parts}.", years=years, parts=all_of(parts))
+        yield Text(
+            "In {years} years it is expected to save {parts}.",
+            years=years,
+            parts=all_of([listed(parts[:-1]), parts[-1]] if parts[1:] else parts),
+        )
 
 
 def _worth(study: Study, name: str) -> str:

@@ -58,8 +58,8 @@ def people(study: Study) -> Iterator[Statement]:
     if quake := study.annual.get("hazards", {}).get("quake"):
         years = study.annual["years"]
         sentence = words(
-            "At the {period:figure}-year level: {harmed} Averaged over all earthquakes, {displaced:rate} people lose "
-            "their home in {years} years.",
+            "Suppose that the {period:figure}-year earthquake comes. {harmed} Averaged over all earthquakes, "
+            "{displaced:rate} people lose their home in {years} years.",
             period=typical_level(quake)["return_period"],
             harmed=_harmed(found),
             displaced=years * (quake["per_year"]["displaced"] or 0),
