@@ -48,7 +48,7 @@ def foreign_format(head: bytes) -> tuple[str, Text] | None:
 def refuse_foreign(head: bytes, file: object) -> None:
     if found := foreign_format(head[:HEAD_BYTES]):
         raise InputError(
-            Text("This is a {format} file, which is not read here.", format=found[0]), found[1], file
+            Text("The file is {format}, a format that is not read here.", format=found[0]), found[1], file
         )
 
 

@@ -1,7 +1,9 @@
 """GeoJSON features that GDAL would pass over without a word."""
 
 import json
+import re
 from contextlib import suppress
+from typing import Any
 
 
 def count_shapes(text: bytes) -> int:
@@ -9,10 +11,18 @@ def count_shapes(text: bytes) -> int:
     return max(text.count(b'"geometry"'), text.count(b'"coordinates"'))
 
 
+def _parsed(text: bytes) -> Any:
+    """GDAL forgives a comma before a closing bracket."""
+    try:
+        return json.loads(text, strict=False)
+    except ValueError:
+        return json.loads(re.sub(rb",\s*(?=[\]}])", b"", text), strict=False)
+
+
 def with_every_feature(text: bytes, n_read: int) -> bytes | None:
     """The collection with each member spelt as a feature, if it has more than the ``n_read`` that GDAL finds."""
     with suppress(ValueError, RecursionError, KeyError, TypeError):
-        collection = json.loads(text)
+        collection = _parsed(text)
         if len(collection["features"]) > n_read:
             collection["features"] = [_feature(member) for member in collection["features"]]
             return json.dumps(collection, ensure_ascii=False).encode()

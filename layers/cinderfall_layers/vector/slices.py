@@ -1,5 +1,6 @@
 """Row ranges of a layer. Those of files are small and picklable, so a worker reads its own."""
 
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -52,6 +53,8 @@ def damage_explained(name: object) -> Iterator[None]:
     try:
         yield
     except (DataSourceError, DataLayerError, pa.ArrowException, OSError, ValueError) as error:
+        if re.search(r"Geometry type is not supported: (?:[123]0)?1[567]$", str(error)):
+            raise solids(name) from error
         raise InputError(
             Text("The file cannot be read as a map layer ({error}).", error=str(error)[:200]),
             Text("Download or export it again, with all its parts."),

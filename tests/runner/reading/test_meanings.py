@@ -125,7 +125,7 @@ def test_a_livestock_list_and_the_rows_that_stay_unassessed():
     columns = {"규격": ["허가", None, "10-단동-99", "탱크"], "주사육업종": ["한우", "꿀벌", None, None]}
     said = caveats(facilities=layer(shapely.points(range(4), 0), **columns), snow="40cm")
     assert said[0].startswith("2 rows of the facilities: facility type is missing")
-    assert "a tank has no model" in str(said) and "1 facilities known only as a shed" in str(said)
+    assert "a tank has no model" in str(said) and "1 facility known only as a shed" in str(said)
 
 
 def test_farm_buildings_of_no_known_kind_are_counted_where_loads_matter():

@@ -97,7 +97,7 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
         mark_assumed(frame, "facility_type", vague)
         if vague.any():
             note = Text(
-                "{n:,} facilities known only as a {kind:term} were given the type {default}.",
+                "{n:,} {n:facility|facilities} known only as a {kind:term} {n:was|were} given the type {default}.",
                 n=vague.sum(),
                 kind=kind,
                 default=default,
