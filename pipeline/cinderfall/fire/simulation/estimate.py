@@ -8,7 +8,7 @@ import pandas as pd
 
 from cinderfall.fire.simulation.ground import TICKS_PER_MINUTE, Field, Ground
 from cinderfall.fire.simulation.model import Coefficients, Wind
-from cinderfall.fire.simulation.tally import BEHIND, BRANDS, HITS, TICKS, draw_fires, draw_origins, tally
+from cinderfall.fire.simulation.tally import HITS, TICKS, draw_fires, draw_origins, tally
 
 Winds = Sequence[tuple[float, Wind]]
 """Winds with their shares of the time. All the fires of one earthquake meet the same one."""
@@ -56,8 +56,8 @@ class Trial:
 class Estimate:
     """Expectations for one earthquake, or one set of given fires. Variances are those of sampling.
 
-    ``spread`` counts the fires that spread to each building, ``minutes`` sums their times, and ``behind_m2`` sums
-    the floor area that burns in it and by way of it. ``sizes[k]`` is the chance that a run burns k buildings.
+    ``spread`` counts the fires that spread to each building, and ``minutes`` sums their times.
+    ``sizes[k]`` is the chance that a run burns k buildings.
     ``ways`` has the columns source, target, fires and beyond: see ``Tally``.
     """
 
@@ -65,7 +65,6 @@ class Estimate:
     variance: np.ndarray
     spread: np.ndarray
     minutes: np.ndarray
-    behind_m2: np.ndarray
     sizes: np.ndarray
     ways: pd.DataFrame = field(default_factory=pd.DataFrame)
     by_brands: float = 0.0
@@ -74,7 +73,7 @@ class Estimate:
     runs: int = 0
 
     def mix_in(self, other: "Estimate", share: float) -> None:
-        for name in ("p", "spread", "minutes", "behind_m2", "sizes", "by_brands"):
+        for name in ("p", "spread", "minutes", "sizes", "by_brands"):
             setattr(self, name, getattr(self, name) + share * getattr(other, name))
         self.variance += share**2 * other.variance
         self.total_variance += share**2 * other.total_variance
@@ -85,8 +84,8 @@ class Estimate:
 
 
 def _nothing(n: int) -> Estimate:
-    p, variance, spread, minutes, behind_m2 = np.zeros((5, n))
-    return Estimate(p, variance, spread, minutes, behind_m2, np.zeros(n + 1))
+    p, variance, spread, minutes = np.zeros((4, n))
+    return Estimate(p, variance, spread, minutes, np.zeros(n + 1))
 
 
 class _Runs:
@@ -97,9 +96,9 @@ class _Runs:
         self.own = np.fmax(trial.start.rate, 0) if isinstance(trial.start, Earthquake) else np.zeros(n)
         self.spreading = self.own * trial.ground.burnable
         self.fires = self.spreading.sum() if isinstance(trial.start, Earthquake) else 1.0
-        self.buildings, self.sizes = np.zeros((n, 4), np.int64), np.zeros(n + 1, np.int64)
+        self.buildings, self.sizes = np.zeros((n, 2), np.int64), np.zeros(n + 1, np.int64)
         self.ways = np.zeros((len(wind.flames.ways) if by_way else 0, 2), np.int64)
-        self.count, self.scatter = 0, np.zeros(2)
+        self.count, self.by_brands, self.scatter = 0, 0, np.zeros(2)
 
     def add(self, runs: int, random: np.random.Generator) -> None:
         trial, start = self.trial, self.trial.start
@@ -114,7 +113,8 @@ class _Runs:
         self.ways += found.ways
         self.sizes += np.bincount(found.sizes[:, 0], minlength=len(self.sizes))
         # Neighbouring runs start in neighbouring strata, so their differences show the variance within a stratum.
-        self.scatter += runs * np.mean(np.diff(found.sizes.astype(float), axis=0) ** 2, axis=0) / 2
+        self.scatter += runs * np.mean(np.diff(found.sizes[:, :2].astype(float), axis=0) ** 2, axis=0) / 2
+        self.by_brands += found.sizes[:, 2].sum()
         self.count += runs
 
     @property
@@ -147,16 +147,14 @@ class _Runs:
             "beyond": weight * self.ways[taken, 1],
         }
         minutes = weight * self.buildings[:, TICKS] / TICKS_PER_MINUTE
-        behind, by_brands = weight * self.buildings[:, BEHIND], weight * self.buildings[:, BRANDS].sum()
         return Estimate(
             p,
             variance,
             spread,
             minutes,
-            behind,
             sizes,
             pd.DataFrame(ways),
-            by_brands,
+            weight * self.by_brands,
             total_variance,
             self.count,
         )

@@ -34,6 +34,8 @@ class Roofs(NamedTuple):
     first: np.ndarray
     members: np.ndarray
     side: int
+    fullest: int
+    """The most that one cell lists."""
 
 
 class Flames(NamedTuple):
@@ -115,7 +117,8 @@ class Ground:
         radius, caught = model.catching_radius_m(town.side_m**2), model.BRANDS_CAUGHT[town.classes]
         discs = np.column_stack([town.x, town.y, radius**2, caught * CERTAIN])
         side = 2 ** int(np.ceil(np.log2(4 * len(self) + 64) / 2))
-        return Roofs(discs, *_list_by_cell(discs, side), side)
+        first, members = _list_by_cell(discs, side)
+        return Roofs(discs, first, members, side, int(np.diff(first).max()))
 
     def chances(self, wind: Wind, c: Coefficients) -> np.ndarray:
         """That flames cross each pair from i to j (first row) and back (second row)."""

@@ -21,10 +21,12 @@ BUILDING, TICK, CAUSE, WAY = range(4)
 ORIGIN, BY_BRAND = -1, -1
 """The CAUSE of a building in which the fire starts, and the WAY of one that no flames ignited."""
 
-_NEVER, _NONE = np.int32(2**31 - 1), np.int32(-1)
+_index = np.uint64
+_NEVER = np.int32(2**31 - 1)
 _DUE, _NEXT, _PREVIOUS, _FROM, _BY = range(5)
 _STEP, _OTHER_STEP = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD1B54A32D192ED03)
-_SPARE_ROWS = 1 << 16
+_SPARE_ROWS = 1 << 13  # few enough to be counted while they are still in the cache
+_MOST_BRANDS = 1000
 _RUNS_PER_TURN = 8
 _MOST_LANES = 8  # each holds scratch arrays as long as the town
 
@@ -55,105 +57,100 @@ def _mix(z: np.uint64) -> np.uint64:
 
 
 @kernel
-def _luck(key: np.uint64, building: int) -> int:
+def _luck(key: np.uint64, building: np.uint64) -> np.int64:
     """A whole number below ``CERTAIN``."""
-    return int(_mix(key + np.uint64(building) * _STEP) >> np.uint64(33))
+    return np.int64(_mix(key + building * _STEP) >> np.uint64(33))
 
 
 @kernel
 def _burn(
-    field: Field, fires: Fires, runs: np.ndarray, state: np.ndarray, rows: np.ndarray, first: np.ndarray
+    field: Field,
+    fires: Fires,
+    runs: np.ndarray,
+    state: np.ndarray,
+    caught: np.ndarray,
+    rows: np.ndarray,
+    first: np.ndarray,
 ) -> int:
-    """Burn ``runs`` until ``rows`` might not hold another, and return how many were burnt."""
+    """Burn ``runs`` until ``rows`` might not hold another, and return how many were burnt.
+
+    ``state`` has a row for each building and then one for each tick. A tick and the buildings due in it form a ring,
+    and any other building is a ring by itself, so moving one needs no test. ``caught`` lists whom one building
+    ignites, when, and by which way. Unsigned indices spare a test too.
+    """
     starts, ways = field.flames
     mean_brands, distances, bearings, soonest, latest = field.brands
-    discs, cell_first, members, side = field.roofs
-    due = np.full(fires.last_tick[runs].max() + 1, _NONE)
-    caught = np.empty((len(state), 3), np.int32)  # by one building: whom, when, and by which way
-    count = 0
+    discs, cell_first, members, side, _ = field.roofs
+    n, spared, count, one = _index(len(mean_brands)), field.spared, 0, _index(1)
     for done, run in enumerate(runs):
-        if count + len(state) > len(rows):
+        if count + len(mean_brands) > len(rows):
             return done
         key, last = fires.key[run], fires.last_tick[run]
         sine, cosine, spare_key = np.sin(fires.veer[run]), np.cos(fires.veer[run]), _mix(key)
-        waiting = 0
-        for origin in fires.origins[run]:
-            if state[origin, _DUE]:
-                state[origin, _DUE], state[origin, _NEXT], due[0] = 0, due[0], origin
-                state[origin, _FROM], state[origin, _BY] = ORIGIN, BY_BRAND
-                waiting += 1
-        now = 0
-        while waiting:
-            here = due[now]
-            if here == _NONE:
-                now += 1
-                continue
-            due[now] = state[here, _NEXT]
-            waiting -= 1
-            rows[count, BUILDING], rows[count, TICK] = here, now
-            rows[count, CAUSE], rows[count, WAY] = state[here, _FROM], state[here, _BY]
-            own, found = _mix(key + np.uint64(here + 1) * _OTHER_STEP), 0
-
-            for way in range(starts[here], starts[here + 1]):
-                there, time = ways[way, 0], now + ways[way, 2]
-                # Written whether or not it counts: a branch on luck is mispredicted, and costs more than the hash.
-                caught[found, 0], caught[found, 1], caught[found, 2] = there, time, way
-                found += (time < state[there, _DUE]) & (time <= last) & (_luck(own, there) < ways[way, 1])
-
-            mean = mean_brands[here]
-            left = (own >> np.uint64(11)) * 2.0**-53
-            if now + soonest <= last and left > 1 - mean:  # the chance of none is at least 1 − mean
-                term, brand = np.exp(-mean), 0
-                while (left := left - term) > 0 and term > 0:  # a Poisson number, by inversion
-                    brand += 1
-                    term *= mean / brand
-                    bits = _mix(own + np.uint64(brand) * _OTHER_STEP)
-                    part = np.int64(bits >> np.uint64(1))
-                    time = now + soonest + ((part >> 40) * (latest - soonest + 1) >> 23)
-                    if time > last:
-                        continue
-                    far, turn = distances[part & (QUANTILES - 1)], part >> 20 & (QUANTILES - 1)
-                    east, north = bearings[turn, 0], bearings[turn, 1]
-                    x = discs[here, 0] + far * (east * cosine + north * sine)
-                    y = discs[here, 1] + far * (north * cosine - east * sine)
-                    row, column = int(np.floor(y / CELL_M)), int(np.floor(x / CELL_M))
-                    cell = (row & (side - 1)) * side + (column & (side - 1))
-                    for k in range(cell_first[cell], cell_first[cell + 1]):
-                        there = members[k]
-                        if (
-                            time < state[there, _DUE]
-                            and (discs[there, 0] - x) ** 2 + (discs[there, 1] - y) ** 2 <= discs[there, 2]
-                            and _luck(bits, there) < discs[there, 3]
-                        ):
-                            if found == len(caught):
-                                caught = np.concatenate((caught, caught))
-                            caught[found, 0], caught[found, 1], caught[found, 2] = there, time, BY_BRAND
-                            found += 1
-
+        found, waiting, now, cause = _index(fires.origins.shape[1]), 0, _index(0), ORIGIN
+        for k in range(found):
+            caught[k, 0], caught[k, 1], caught[k, 2] = fires.origins[run, k], 0, BY_BRAND
+        while True:
             for k in range(found):
-                there, time = caught[k, 0], caught[k, 1]
-                before = state[there, _DUE]
-                if before == _NEVER:
-                    if _luck(spare_key, there) < field.spared:
-                        continue
-                    waiting += 1
-                elif before <= time:
-                    continue
-                else:  # it leaves the list of the later tick
-                    after, previous = state[there, _NEXT], state[there, _PREVIOUS]
-                    if due[before] == there:
-                        due[before] = after
-                    else:
-                        state[previous, _NEXT] = after
-                    if after != _NONE:
-                        state[after, _PREVIOUS] = previous
-                if due[time] != _NONE:
-                    state[due[time], _PREVIOUS] = there
-                state[there, _DUE], state[there, _NEXT], due[time] = time, due[time], there
-                state[there, _FROM], state[there, _BY] = count, caught[k, 2]
-            count += 1
+                there, time = _index(caught[k, 0]), caught[k, 1]
+                if time < state[there, _DUE]:
+                    waiting += state[there, _DUE] == _NEVER
+                    after, before, tick = (
+                        _index(state[there, _NEXT]),
+                        _index(state[there, _PREVIOUS]),
+                        n + _index(time),
+                    )
+                    state[before, _NEXT], state[after, _PREVIOUS] = after, before
+                    after = _index(state[tick, _NEXT])
+                    state[there, _NEXT], state[there, _PREVIOUS] = after, tick
+                    state[tick, _NEXT] = state[after, _PREVIOUS] = there
+                    state[there, _DUE], state[there, _FROM], state[there, _BY] = time, cause, caught[k, 2]
+            if not waiting:
+                break
+            while _index(state[n + now, _NEXT]) >= n:
+                now += one
+            here = _index(state[n + now, _NEXT])
+            after = _index(state[here, _NEXT])
+            state[n + now, _NEXT], state[after, _PREVIOUS] = after, n + now
+            state[here, _NEXT] = state[here, _PREVIOUS] = here
+            row, clock = _index(count), np.int64(now)
+            rows[row, BUILDING], rows[row, TICK] = here, now
+            rows[row, CAUSE], rows[row, WAY] = state[here, _FROM], state[here, _BY]
+            own, found, cause = _mix(key + (here + one) * _OTHER_STEP), _index(0), count
+            count, waiting = count + 1, waiting - 1
+
+            for way in range(_index(starts[here]), _index(starts[here + one])):
+                there, time = _index(ways[way, 0]), clock + ways[way, 2]
+                # Written whether or not it counts: a branch on luck is mispredicted, and costs more than the hashes.
+                caught[found, 0], caught[found, 1], caught[found, 2] = there, time, way
+                lucky = (_luck(own, there) < ways[way, 1]) & (_luck(spare_key, there) >= spared)
+                found += _index(lucky & (time < state[there, _DUE]) & (time <= last))
+
+            mean, left = mean_brands[here], np.int64(own >> np.uint64(11)) * 2.0**-53
+            if left <= 1 - mean:  # the chance of no firebrand is at least this
+                continue
+            term, brand = np.exp(-mean), 0
+            while (left := left - term) > 0 and brand < _MOST_BRANDS:  # a Poisson number, by inversion
+                brand += 1
+                term *= mean / brand
+                bits = _mix(own + np.uint64(brand) * _OTHER_STEP)
+                part = np.int64(bits >> np.uint64(1))
+                time = clock + soonest + ((part >> 40) * (latest - soonest + 1) >> 23)
+                far, turn = distances[part & (QUANTILES - 1)], part >> 20 & (QUANTILES - 1)
+                east, north = bearings[turn, 0], bearings[turn, 1]
+                x = discs[here, 0] + far * (east * cosine + north * sine)
+                y = discs[here, 1] + far * (north * cosine - east * sine)
+                cell = (int(np.floor(y / CELL_M)) & (side - 1)) * side + (
+                    int(np.floor(x / CELL_M)) & (side - 1)
+                )
+                for member in range(cell_first[cell], cell_first[cell + 1]):
+                    there = _index(members[member])
+                    if (discs[there, 0] - x) ** 2 + (discs[there, 1] - y) ** 2 <= discs[there, 2]:
+                        caught[found, 0], caught[found, 1], caught[found, 2] = there, time, BY_BRAND
+                        lucky = (_luck(bits, there) < discs[there, 3]) & (_luck(spare_key, there) >= spared)
+                        found += _index(lucky & (time <= last))
         for k in range(first[done], count):
-            state[rows[k, BUILDING], _DUE] = _NEVER
+            state[_index(rows[k, BUILDING]), _DUE] = _NEVER
         first[done + 1] = count
     return len(runs)
 
@@ -161,10 +158,13 @@ def _burn(
 def burn(field: Field, fires: Fires, runs: np.ndarray) -> Iterator[Burns]:
     """These runs, a batch at a time, in one thread. Each batch overwrites the one before."""
     n = len(field.brands.mean)
-    state, rows = np.full((n, 5), _NEVER), np.empty((n + _SPARE_ROWS, 4), np.int32)
-    first = np.zeros(_SPARE_ROWS + 2, np.int64)
+    state = np.empty((n + fires.last_tick.max() + 1, 5), np.int32)
+    state[:, _DUE] = _NEVER
+    state[:, _NEXT] = state[:, _PREVIOUS] = np.arange(len(state))
+    caught = np.empty((n + fires.origins.shape[1] + _MOST_BRANDS * field.roofs.fullest + 1, 3), np.int32)
+    rows, first = np.empty((n + _SPARE_ROWS, 4), np.int32), np.zeros(_SPARE_ROWS + 2, np.int64)
     while len(runs):
-        done = _burn(field, fires, runs[: _SPARE_ROWS + 1], state, rows, first)
+        done = _burn(field, fires, runs[: _SPARE_ROWS + 1], state, caught, rows, first)
         yield Burns(runs[:done], first[: done + 1], rows[: first[done]])
         runs = runs[done:]
 

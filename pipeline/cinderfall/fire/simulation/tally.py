@@ -21,9 +21,8 @@ from cinderfall.fire.simulation.kernel import (
 )
 from cinderfall.fire.simulation.model import Coefficients
 
-HITS, TICKS, BEHIND, BRANDS = range(4)
-"""The columns of ``Tally.buildings``. Each is a sum over the runs that spread to the building: one, the time, the
-floor area burnt in it and by way of it, and one if a firebrand ignited it. BEHIND counts its own fires' spread too."""
+HITS, TICKS = range(2)
+"""The columns of ``Tally.buildings``: how many runs spread to the building, and the sum of their times there."""
 
 
 def draw_fires(
@@ -55,7 +54,8 @@ def draw_origins(rate: np.ndarray, n: int, random: np.random.Generator) -> np.nd
 class Tally:
     """``ways`` has, for each row of ``Flames.ways``, the fires that took it and the buildings that burnt beyond.
 
-    ``sizes`` has each run's burnt buildings, origins included, and the floor area that it spread to.
+    ``sizes`` has each run's burnt buildings, origins included; the floor area that it spread to; and the
+    buildings that firebrands ignited.
     """
 
     buildings: np.ndarray
@@ -67,35 +67,33 @@ class Tally:
 def _count(
     burns: Burns, loss_m2: np.ndarray, buildings: np.ndarray, ways: np.ndarray, sizes: np.ndarray
 ) -> None:
-    rows = burns.rows
-    beyond = np.zeros((len(rows), 2), np.int64)
-    for k, run in enumerate(burns.runs):
-        sizes[run, 0] = burns.first[k + 1] - burns.first[k]
-        for row in range(burns.first[k + 1] - 1, burns.first[k] - 1, -1):
-            here, cause, way = rows[row, BUILDING], rows[row, CAUSE], rows[row, WAY]
+    runs, first, rows = burns
+    beyond = np.zeros(len(rows) if len(ways) else 0, np.int64)
+    for k, run in enumerate(runs):
+        area_m2, brands = 0, 0
+        for back in range(first[k + 1] - 1, first[k] - 1, -1):
+            row = np.uint64(back)  # an unsigned index spares the kernel a test
+            here, cause, way = np.uint64(rows[row, BUILDING]), rows[row, CAUSE], rows[row, WAY]
             if cause == ORIGIN:
-                sizes[run, 1] += beyond[row, 1]
-                buildings[here, BEHIND] += beyond[row, 1]
                 continue
-            count, area = beyond[row, 0] + 1, beyond[row, 1] + loss_m2[here]
-            beyond[cause, 0] += count
-            beyond[cause, 1] += area
+            area_m2 += loss_m2[here]
+            brands += way == BY_BRAND
             buildings[here, HITS] += 1
             buildings[here, TICKS] += rows[row, TICK]
-            buildings[here, BEHIND] += area
-            if way == BY_BRAND:
-                buildings[here, BRANDS] += 1
-            elif len(ways):
-                ways[way, 0] += 1
-                ways[way, 1] += count
+            if len(ways):
+                beyond[cause] += beyond[row] + 1
+                if way != BY_BRAND:
+                    ways[way, 0] += 1
+                    ways[way, 1] += beyond[row] + 1
+        sizes[run, 0], sizes[run, 1], sizes[run, 2] = first[k + 1] - first[k], area_m2, brands
 
 
 def tally(field: Field, fires: Fires, loss_m2: np.ndarray, by_way: bool = False) -> Tally:
     """Burn the fires. Floor areas are rounded to whole m², so that no sum depends on the order of its terms."""
-    whole_m2, sizes = np.rint(loss_m2).astype(np.int64), np.zeros((len(fires.key), 2), np.int64)
+    whole_m2, sizes = np.rint(loss_m2).astype(np.int64), np.zeros((len(fires.key), 3), np.int64)
 
     def count(batches: Iterator[Burns]) -> tuple[np.ndarray, np.ndarray]:
-        buildings = np.zeros((len(whole_m2), 4), np.int64)
+        buildings = np.zeros((len(whole_m2), 2), np.int64)
         ways = np.zeros((len(field.flames.ways) if by_way else 0, 2), np.int64)
         for burns in batches:
             _count(burns, whole_m2, buildings, ways, sizes)
