@@ -159,9 +159,10 @@ class Damaged(TypedDict):
 
 
 class SimulatedLoss(Burnt):
-    """``_se`` marks a standard error of sampling."""
+    """``_se`` marks a standard error of sampling. Lost buildings leave out the contained fires, which have none."""
 
     wind_ms: float
+    expected_lost_buildings: float
     expected_burnt_buildings_se: float
     expected_burnt_m2_se: float
 
@@ -274,6 +275,14 @@ class PlanTotals(Burnt):
     largest_cluster: int
 
 
+class PlanInWind(TypedDict):
+    before: SimulatedLoss
+    after: SimulatedLoss
+    with_cluster_plan: SimulatedLoss
+    saved_m2: float
+    saved_m2_se: float
+
+
 class MitigationSummary(TypedDict):
     budget: float
     budget_unit: str
@@ -290,6 +299,7 @@ class MitigationSummary(TypedDict):
     saved_buildings: float
     greedy_burnt_m2: float
     first_firebreaks: list[Located]
+    in_wind: NotRequired[PlanInWind]
 
 
 class Estimate(TypedDict):

@@ -54,7 +54,8 @@ _AREA_MAPS = (
 )
 # The columns that get a map, the default first. A layer that is not listed gets one for each risk measure.
 _MAPS = {
-    "buildings": _within_years("destroyed", "burn", "collapse", "roof_ash")
+    "buildings": "fire_outcome "
+    + _within_years("destroyed", "burn", "collapse", "roof_ash")
     + " loss_per_year displaced_per_year "
     "expected_burnt_share expected_burnt_share_before p_burn p_burn_before p_burn_sim p_roof_ash "
     "p_burn_6h retrofit_gain_m2 p_collapse p_extensive expected_displaced fire_class roof_class",
@@ -67,7 +68,7 @@ _MAPS = {
     "arrival": "arrival_min",
     "crossings": "burnt_beyond",
     "plan": "firebreak_id",
-    "firebreaks": "saved_m2 benefit_cost_ratio",
+    "firebreaks": "saved_m2 benefit_cost_ratio p_jumped",
     "measures": "benefit_cost_ratio buildings_saved measure",
     "links": "",
     "data_issues": "",
@@ -120,6 +121,13 @@ _CATEGORIES: dict[str, dict[str | int, tuple[Text, str]]] = {
         "both": (Text("in both runs"), "#c6dbef"),
         "only_a": (Text("only in A"), "#252525"),
         "only_b": (Text("only in B"), "#f0e442"),
+    },
+    "fire_outcome": {
+        "hit": (Text("burnt, as predicted"), "#d55e00"),
+        "missed": (Text("burnt, but not predicted"), "#000000"),
+        "false_alarm": (Text("predicted, but did not burn"), "#f0e442"),
+        "spared": (Text("did not burn, as predicted"), "#56b4e9"),
+        "origin": (Text("where it started"), "#009e73"),
     },
     "fire_rank": {
         1: (Text("1 (lowest)"), FIRE[0]),

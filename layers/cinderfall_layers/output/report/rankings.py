@@ -47,7 +47,8 @@ _CLUSTER_COLUMNS = ("n_buildings", "p_burn", "expected_burnt_buildings", "expect
 _MOST_AREA_COLUMNS = 7
 # In order of their claim to the width of a page.
 _AREA_COLUMNS = (
-    "n_buildings expected_lost_buildings expected_burnt_m2 fire_rank expected_complete expected_roof_collapses "
+    "n_buildings expected_lost_buildings expected_burnt_m2 expected_burnt_sim_m2 fire_rank expected_complete "
+    "expected_roof_collapses "
     "n_facilities expected_failures_ash expected_failures_snow expected_failures_wind expected_failures_quake "
     "destroyed_per_year burnt_down_per_year loss_per_year roof_ash_per_year displaced_per_year fail_ash_per_year "
     "fail_snow_per_year fail_wind_per_year fail_quake_per_year expected_displaced"
@@ -282,7 +283,8 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
     if study.knows("firebreaks", "saved_m2"):
         values = study.layers["firebreaks"].values
         printed: tuple[str, ...] = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2")
-        printed += ("cost", "benefit_cost_ratio") if "cost" in values else ("remaining_burnt_m2",)
+        printed += ("cost", "benefit_cost_ratio") if "cost" in values else ()
+        printed += ("p_jumped",) if "p_jumped" in values else ("remaining_burnt_m2",) * ("cost" not in values)
         fields = layer_fields(study, "firebreaks", printed, None)
         table = place_table(
             study, words("Firebreaks, in order of priority"), values[:MOST_LISTED], fields, ranked=False

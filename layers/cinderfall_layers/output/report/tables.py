@@ -58,8 +58,9 @@ def _fire(study: Study) -> Named:
         estimates = {
             "cluster": (fire["expected_burnt_buildings"], fire["expected_burnt_m2"]),
             "six_hours": (fire["expected_burnt_6h"], fire["expected_burnt_6h_m2"]),
-            "hamada": (fire["expected_burnt_hamada"], fire["expected_burnt_hamada_m2"]),
         }
+        if (simulated := study.summary.get("simulation")) and "origins" not in simulated:
+            estimates["simulation"] = (simulated["expected_burnt_buildings"], simulated["expected_burnt_m2"])
         rows: list[dict[str, Any]] = [
             {
                 "estimate": words(ROWS[name]),

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Literal
 
 from markupsafe import Markup
 
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.report.drawing.charts import Axis, Line, line_chart, percent_tick
+from cinderfall_layers.output.report.labels import FIELDS, ROWS
+from cinderfall_layers.output.report.places import place_of
 from cinderfall_layers.output.report.rankings import place_table
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.report.table import Field, Kind, Table
 from cinderfall_layers.output.summary import SimulationSummary
 
 _STRONG_MS = 15.0
+_PLANS: dict[Literal["before", "after", "with_cluster_plan"], Text] = {
+    "before": ROWS["before"],
+    "after": ROWS["after"],
+    "with_cluster_plan": Text("After a plan made without wind"),
+}
 
 
 def _wind(found: SimulationSummary) -> Text:
@@ -23,7 +30,6 @@ def _wind(found: SimulationSummary) -> Text:
 
 
 def _loss(found: SimulationSummary) -> Text:
-    n = found["expected_burnt_buildings"]
     if origins := found.get("origins"):
         first = origins[0].get("address") or Text("building {id}", id=origins[0]["building_id"])
         return Text(
@@ -33,7 +39,7 @@ def _loss(found: SimulationSummary) -> Text:
             fires=Text("a fire that starts in {place}", place=first)
             if len(origins) == 1
             else Text("the {n:count} given fires", n=len(origins)),
-            n=n,
+            n=found["expected_burnt_buildings"],
             hours=found["hours"],
             p90=found["fire_size"]["p90"],
         )
@@ -42,17 +48,11 @@ def _loss(found: SimulationSummary) -> Text:
         strong = found["by_wind"][0]
     return Text(
         "Simulated with firebrands, and with fires that stop after some hours, about {n:about} "
-        "{n:building burns|buildings burn} in {wind}, and {other:about} at {other_ms:figure} m/s.",
-        n=n,
+        "{n:building is|buildings are} lost in {wind}, and {other:about} at {other_ms:figure} m/s.",
+        n=found["expected_lost_buildings"],
         wind=_wind(found),
-        other=strong["expected_burnt_buildings"],
+        other=strong["expected_lost_buildings"],
         other_ms=strong["wind_ms"],
-    )
-
-
-def _place(study: Study, crossing: dict[str, Any]) -> Text | str:
-    return crossing.get("address") or Text(
-        "latitude {lat:degrees}, longitude {lon:degrees}", lat=crossing["lat"], lon=crossing["lon"]
     )
 
 
@@ -66,7 +66,7 @@ def wind_sentences(study: Study) -> list[str]:
     crossings = [
         Text(
             "The costliest place where fire would cross a street or gap is at {place}, where it is {gap_m:about} m wide.",
-            place=_place(study, crossing),
+            place=place_of(study, crossing),
             gap_m=crossing["gap_m"],
         )
         for crossing in found["worst_crossings"][:1]
@@ -74,16 +74,39 @@ def wind_sentences(study: Study) -> list[str]:
     return [study.words(sentence) for sentence in (_loss(found), *crossings)]
 
 
+def plan_in_wind(study: Study) -> tuple[Text, Text]:
+    """What the plan saves in the simulated wind, and how the plan that ignores wind compares."""
+    plan = study.summary["mitigation"]
+    before, after, calm = (plan["in_wind"][case] for case in _PLANS)
+    saves = Text(
+        "In {wind}, fireproofing {n:count} {n:building|buildings} would cut the floor area expected to burn from about "
+        "{before:about} m² to {after:about} m², and save about {saved:about} of the {lost:about} buildings expected to be "
+        "lost.",
+        wind=_wind(study.summary["simulation"]),
+        n=plan["n_buildings"],
+        before=before["expected_burnt_m2"],
+        after=after["expected_burnt_m2"],
+        saved=max(before["expected_lost_buildings"] - after["expected_lost_buildings"], 0),
+        lost=before["expected_lost_buildings"],
+    )
+    if calm == after:
+        return saves, Text("This is also the plan made without wind: no better one was found.")
+    return saves, Text(
+        "A plan made without wind would leave about {left:about} m² to burn in it.",
+        left=calm["expected_burnt_m2"],
+    )
+
+
 def wind_chart(study: Study, width: int) -> Markup:
     """The loss against the wind's speed, on a scale of powers of ten where it grows steeply."""
     words, found = study.words, study.summary["simulation"]
     speeds = [row["wind_ms"] for row in found["by_wind"]]
-    burnt = [row["expected_burnt_buildings"] for row in found["by_wind"]]
+    burnt = [row["expected_lost_buildings"] for row in found["by_wind"]]
     lines = [Line(words("simulated"), speeds, burnt)]
-    if "origins" not in found and (cluster := study.fire.get("expected_burnt_buildings")):
+    if "origins" not in found and (cluster := study.fire.get("expected_lost_buildings")):
         lines.append(Line(words("cluster method"), (0, speeds[-1]), (cluster, cluster)))
     low, high = (pick(pick(line.y) for line in lines) for pick in (min, max))
-    label = words("Expected burnt buildings")
+    label = words(FIELDS["expected_lost_buildings"])
     return line_chart(
         words("What wind does to the loss"),
         Axis.up_to(words("Mean wind speed (m/s)"), speeds[-1]),
@@ -120,7 +143,7 @@ def wind_tables(study: Study) -> Iterator[tuple[str, Table]]:
     fields = _fields(
         study,
         ("wind_ms", Text("Mean wind speed (m/s)"), "figure"),
-        ("expected_burnt_buildings", Text("Expected burnt buildings"), "amount"),
+        ("expected_lost_buildings", FIELDS["expected_lost_buildings"], "amount"),
         ("expected_burnt_buildings_se", Text("Sampling error (buildings)"), "amount"),
         ("expected_burnt_m2", Text("Expected burnt floor area (m²)"), "amount"),
     )
@@ -130,6 +153,10 @@ def wind_tables(study: Study) -> Iterator[tuple[str, Table]]:
         wind_from_deg=found["wind_from_deg"],
     )
     yield "by_wind", Table(words("Simulated loss by wind speed"), fields, found["by_wind"], note)
+    if (plan := study.summary.get("mitigation")) and "in_wind" in plan:
+        rows = [{"case": words(label), **plan["in_wind"][case]} for case, label in _PLANS.items()]
+        fields = [Field("case", words(FIELDS["case"]), "text"), *fields[1:]]
+        yield "plan_in_wind", Table(words("Before and after the plan, in the simulated wind"), fields, rows)
     if "crossings" in study.layers:
         fields = _fields(
             study,

@@ -34,10 +34,12 @@ class Simulated:
     layers: list[Layer]
 
 
-def _loss(trial: Trial, found: Estimate, wind_ms: float) -> SimulatedLoss:
+def simulated_loss(run: Run, trial: Trial, found: Estimate, wind_ms: float) -> SimulatedLoss:
+    contained = ~trial.ground.burnable & run.scenario.fire.compartments
     return {
         "wind_ms": wind_ms,
         "expected_burnt_buildings": found.p.sum(),
+        "expected_lost_buildings": found.p[~contained].sum(),
         "expected_burnt_buildings_se": np.sqrt(found.total_variance[0]),
         "expected_burnt_m2": (found.p * trial.ground.loss_m2).sum(),
         "expected_burnt_m2_se": np.sqrt(found.total_variance[1]),
@@ -67,12 +69,12 @@ def _by_wind(run: Run, trial: Trial, climate: Climate, own: SimulatedLoss) -> li
     effort = Effort(runs) if runs and runs < 2000 else _ROUGHLY
     for done, speed in enumerate(speeds):
         found = simulate(trial, [(1.0, Wind(speed, climate.main.from_deg))], effort, run.scenario.seed)
-        losses.append(_loss(trial, found, speed))
+        losses.append(simulated_loss(run, trial, found, speed))
         report((done + 1) / len(speeds))
     return sorted(losses, key=lambda loss: loss["wind_ms"])
 
 
-def explain_model(run: Run, trial: Trial, climate: Climate) -> None:
+def _explain(run: Run, trial: Trial, climate: Climate) -> None:
     log, c = run.log, trial.coefficients
     log.assume(
         Text(
@@ -141,13 +143,13 @@ def simulate_fire(
 
     climate = climate_of(run)
     trial = Trial(ground_of(run, layout), start, settings.hours, coefficients_of(run.scenario))
-    explain_model(run, trial, climate)
+    _explain(run, trial, climate)
     report = reporter(run, Text("Simulating fire in wind"))
     found = simulate(trial, climate.winds, Effort(settings.runs), run.scenario.seed, report, by_way=True)
     columns = pd.DataFrame({"p_burn_sim": found.p, "p_burn_sim_se": np.sqrt(found.variance)})
     if isinstance(start, Earthquake):  # off the shaking map and beyond every known fire, nothing is known
         columns[np.isnan(start.rate) & (found.p == 0)] = np.nan
-    own = _loss(trial, found, climate.main.speed_ms)
+    own = simulated_loss(run, trial, found, climate.main.speed_ms)
     _question(run, trial, own)
 
     crossings = crossings_of(layout, trial, found)

@@ -26,6 +26,7 @@ from cinderfall.runner.scenario_file import load_scenario
 from cinderfall.scenario import Scenario
 from cinderfall.studies.mitigate.budget import Budget, check_budget, with_budget
 from cinderfall.studies.mitigate.layers import first_firebreaks, plan_layers
+from cinderfall.studies.mitigate.wind import check_wind, choose_in_wind, try_in_wind
 from cinderfall.studies.mitigate.worth import plan_worth
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
@@ -62,9 +63,15 @@ def _explain(run: Run, before: pd.DataFrame, after: pd.DataFrame, chosen: np.nda
     log.assume(
         Text(
             "A fireproofed building neither catches fire from its neighbours nor passes it on, but still "
-            "burns by its own ignition. Flying embers, which can cross a firebreak, are not modelled."
+            "burns by its own ignition."
         )
     )
+    if not run.scenario.simulation.enabled:
+        log.assume(
+            Text(
+                "Wind and firebrands can carry fire over a firebreak. Add --simulate for a plan that allows for them."
+            )
+        )
     if len(chosen):
         log.warn(
             Text(
@@ -115,6 +122,7 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
     if scenario.buildings.source is None:
         raise InputError(Text("A plan needs buildings."), Text("Give --buildings."))
     check_budget(scenario)
+    check_wind(scenario)
     run, sources = open_run(scenario, executor, progress)
     hazards = open_hazards(run)
     exposure = read_exposure(run, sources)
@@ -123,7 +131,10 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
     assert stock is not None
     budget = Budget.of(scenario, stock.frame["floor_area_m2"].to_numpy())
     standing, before, network = _survey(run, stock, intensities.columns["buildings"])
-    plan = budget.spend(run, network)
+    plan, windy = budget.spend(run, network), None
+    if scenario.simulation.enabled and before["ignition_rate"].notna().any():
+        windy = choose_in_wind(run, standing, network, budget, plan)
+        plan = windy.plan
     worth, appraisal = plan_worth(run, standing, plan.firebreaks.rank)
     chosen = np.flatnonzero(plan.firebreaks.rank >= 0)
 
@@ -133,6 +144,9 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
     layout = lay_out(run, stock.with_classes(chosen, FIRE_RESISTIVE), scenario.fire.class_range)
     found = assess(run, exposure, layout, intensities)
     after = found.layers["buildings"].values
+    if windy:
+        jumps, in_wind = try_in_wind(run, windy, found.summary["simulation"])
+        worth = worth.join(jumps, how="outer")
 
     was, now = _totals(before), _totals(after)
     saved_m2 = was["expected_burnt_m2"] - now["expected_burnt_m2"]
@@ -156,6 +170,8 @@ def compute_plan(scenario: Scenario, executor: Executor, progress: Progress) -> 
         "greedy_burnt_m2": plan.greedy_loss_m2,
         "first_firebreaks": first_firebreaks(run, layers[1]),
     }
+    if windy:
+        summary["in_wind"] = in_wind
     _explain(run, before, after, chosen, spread=network.rate[network.neighbours].any())
     if budget.unit == "buildings":
         _question_large_ones(run, before, chosen)

@@ -89,7 +89,7 @@ def test_the_workbook_has_every_table_of_the_report(written):
     assert all(sheet.freeze_panes in ("A4", "B4") for sheet in book.worksheets[1:])
     fire = summary["fire"]
     assert [row["Expected burnt buildings"] for row in sheet_table(book, "Burn estimates")] == pytest.approx(
-        [fire["expected_burnt_buildings"], fire["expected_burnt_6h"], fire["expected_burnt_hamada"]]
+        [fire["expected_burnt_buildings"], fire["expected_burnt_6h"]]
     )
     chance = next(cell for cell in book["Clusters"][3] if cell.value == "Burn probability").offset(1)
     assert chance.value == pytest.approx(fire["worst_clusters"][0]["p_burn"])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from cinderfall_layers.output.report.answer.statement import Statement
 from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.wind import plan_in_wind
 
 
 def plan(study: Study) -> Iterator[Statement]:
@@ -48,4 +49,7 @@ def plan(study: Study) -> Iterator[Statement]:
                 after=after["largest_cluster"],
             )
         )
+    if "in_wind" in found:
+        sentence, compared = map(words, plan_in_wind(study))
+        details = [compared, details[0]]
     yield Statement(words("Plan"), sentence, tuple(details))
