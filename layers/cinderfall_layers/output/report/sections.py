@@ -13,7 +13,7 @@ from cinderfall_layers.output.report.drawing import graphs
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, Map, around, main_subject
 from cinderfall_layers.output.report.labels import SECTIONS
 from cinderfall_layers.output.report.measures import best_measures
-from cinderfall_layers.output.report.study import Study
+from cinderfall_layers.output.report.study import NUMBERED, Study
 from cinderfall_layers.output.report.table import Table
 from cinderfall_layers.output.report.wind import size_charts
 
@@ -105,7 +105,7 @@ class Outline:
                 "report describe the area after the plan."
             )
         )
-        yield from self._tables("plan")
+        yield from self._tables("plan_in_wind", "plan")
         pair = (
             ("expected_burnt_share_before", Text("Share expected to burn, before")),
             ("expected_burnt_share", Text("Share expected to burn, after")),
@@ -206,7 +206,11 @@ class Outline:
         yield from self._tables("by_wind")
         if charts := list(size_charts(self.study, FULL)):
             yield Block("figures", charts)
-        yield from self._tables("crossings")
+        if "crossings" in self.tables:
+            worst = self.study.layers["crossings"].values[:NUMBERED]
+            view = around(worst["x"].to_numpy(), worst["y"].to_numpy())
+            yield from self._shown([self.atlas.draw("crossings", view=view, tallest=400)])
+            yield from self._tables("crossings")
 
     def _arrival(self) -> Blocks:
         if arrival := self.study.summary.get("fire", {}).get("arrival"):
@@ -274,24 +278,16 @@ class Outline:
         if "estimates" in self.tables:
             yield self._text(
                 Text(
-                    "All three start from the same ignitions. They differ in how far each fire is allowed to run."
+                    "They all start from the same ignitions, and differ in how far each fire is allowed to run."
                 )
             )
             yield from self._tables("estimates")
             yield self._text(
                 Text(
-                    "The cluster method sets no time limit, so it is the upper estimate and the one this report leads "
-                    "with. The six-hour spread follows fire from building to building in the assumed wind and then "
-                    "stops; it falls below the cluster method where clusters are too large to burn through in that "
-                    "time. Hamada’s formula treats each cluster as an even town of equal buildings, and its fire runs "
-                    "faster, so it usually comes close to the cluster method."
-                )
-            )
-            yield self._text(
-                Text(
-                    "All three are for screening. None includes firefighting once a fire has taken hold, which would "
-                    "lower the loss, or flying embers, which could carry fire past a gap and raise it. The simulation "
-                    "(--simulate) allows for both."
+                    "This report leads with the cluster method, which sets no time limit. The six-hour spread falls "
+                    "below it where clusters are too large to burn through in that time. Neither includes firefighting, "
+                    "which would lower the loss, or firebrands, which in strong wind carry fire past gaps and can raise "
+                    "it many times over. The simulation (--simulate) allows for both."
                 )
             )
 
