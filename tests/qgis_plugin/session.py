@@ -119,6 +119,10 @@ def layers_of_the_project():
     yield "layouts", layouts()
 
     after, before = (group.findLayers()[1].layerId() for group in project.layerTreeRoot().findGroups())
+    clusters = project.layerTreeRoot().findLayers()[0].layerId()
+    yield "clusters as buildings", run("run", "bad", BUILDINGS=clusters, PGA="0.3g")
+    offered = core.QgsApplication.processingRegistry().createAlgorithmById("cinderfall:fire")
+    yield "offered", project.mapLayer(offered.parameterDefinition("BUILDINGS").defaultValueForGui()).name()
     yield "compare", run("compare", "change", A=before, B=after)
     yield "groups after compare", loaded()
 

@@ -76,7 +76,9 @@ def assert_same(outcome, expected, layer="buildings"):
 
 
 def low_town(**settings):
-    return cinderfall.Scenario(buildings=TOWN[TOWN["GRND_FLR"] <= 2], pga=SAMPLE / "pga.tif", **settings)
+    return cinderfall.Scenario(
+        buildings=TOWN[TOWN["GRND_FLR"] <= 2].reset_index(drop=True), pga=SAMPLE / "pga.tif", **settings
+    )
 
 
 def test_a_script_needs_only_buildings_a_hazard_and_a_folder(seen, work, cli):
@@ -108,7 +110,9 @@ def test_the_scenario_beside_the_results_repeats_the_run(seen):
 
 def test_a_plan_for_selected_buildings_with_unsaved_edits(seen):
     edited = TOWN[TOWN["GRND_FLR"] == 1].replace({"STRCT_CD": {"11": "51"}})
-    scenario = cinderfall.Scenario(buildings=edited, pga="0.3g", fire={"distance_factor": 1.2})
+    scenario = cinderfall.Scenario(
+        buildings=edited.reset_index(drop=True), pga="0.3g", fire={"distance_factor": 1.2}
+    )
     expected = cinderfall.mitigate(scenario, budget=8)
     assert "11" in set(TOWN["STRCT_CD"][edited.index])
     assert_same(seen["mitigate"], expected, "plan")
@@ -189,6 +193,7 @@ def test_cancel_ends_the_subprocess_and_leaves_nothing(seen, work):
         ("moved", "ash.unit"),  # another installation was reached, and it answered
         ("no hazard", "0.3g"),
         ("half a row", "40mm"),
+        ("clusters as buildings", "건물 레이어"),
         ("twice", "최대지반가속도 지도"),
         ("nothing selected", "필터와 선택"),
         ("nowhere", "bootstrap.py qgis-plugin"),
@@ -200,6 +205,10 @@ def test_a_fault_is_told_with_its_remedy(seen, work, case, words):
     assert not seen[case]["ok"] and not seen[case]["left"]
     assert re.match("오류: .*\n.*: ", error) and words in error and "Traceback" not in error
     assert not os.path.exists(work / "bad")
+
+
+def test_the_next_dialog_offers_the_users_buildings_and_not_a_result(seen):
+    assert seen["offered"].startswith('건물 "a"')
 
 
 def test_a_missing_layer_is_refused_by_its_label(seen):

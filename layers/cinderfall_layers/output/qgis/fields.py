@@ -63,10 +63,10 @@ class Fields:
         for name in (name for name in _ALSO_IN_TIPS.split() if name in self and name != mapped):
             start, value = (
                 literal(f"<div>{html.escape(self.label(name))}: "),
-                f"nullif({self.shown(name)}, '')",
+                f"nullif(trim({self.shown(name)}), '')",
             )
             lines.append(f"[% coalesce({start} || {_escaped(value)} || '</div>', '') %]")
-        return "".join(lines)
+        return f'<div style="font-family: sans-serif">{"".join(lines)}</div>'
 
     def add_to(self, parent: Element, mapped: str | None = None) -> None:
         """The user's own columns keep their names and values. ``mapped`` is the column that colours the map."""

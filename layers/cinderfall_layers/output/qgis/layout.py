@@ -19,7 +19,7 @@ _ATLAS_SCALE = "max(1000, ceil(@map_scale / 500 - 0.001) * 500)"
 
 
 class Drawn(NamedTuple):
-    """A layer of the project. It is in the legend if it has a ``heading``."""
+    """A layer of the project. It is in the legend unless its ``heading``, which may be empty, is None."""
 
     key: str
     heading: str | None = None
@@ -102,9 +102,12 @@ def _legend(layout: Element, page: Page, map_key: str) -> None:
     )
     tree = add(legend, "layer-tree-group")
     for layer in page.layers:
-        if layer.heading:
+        if layer.heading is not None:
             node = add(tree, "layer-tree-layer", id=layer.key, name=layer.heading, checked="Qt::Checked")
-            add_options(add(node, "customproperties"), {"legend/title-label": _wrapped(layer.heading)})
+            title = {"legend/title-label": _wrapped(layer.heading)}
+            add_options(
+                add(node, "customproperties"), title if layer.heading else {"legend/title-style": "hidden"}
+            )
 
 
 def _wrapped(heading: str, most: int = 32) -> str:

@@ -187,7 +187,7 @@ def _add_places(project: _Project, places: Places) -> None:
     project.fields[places.layer.name].add_to(entry, layer_themes(places.layer)[0].column)
     if numbered:
         label_with(entry, f"if(@atlas_featureid IS NULL, '#' || ({places.rank}), NULL)", 2)
-    project.first_maps["places"] = Drawn(_key(entry), name if numbered else None)
+    project.first_maps["places"] = Drawn(_key(entry), "" if numbered else None)
 
 
 def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> None:
@@ -195,7 +195,8 @@ def _add_hazards(project: _Project, bundle: Bundle, view: Box, folder: Path) -> 
     lang, crs, maps = project.lang, bundle.ground_crs, None
     constants = []
     for kind in (kind for kind in _HAZARD_FILES if kind in bundle.hazards):
-        hazard, title = bundle.hazards[kind], hazard_title(kind)
+        hazard = bundle.hazards[kind]
+        title = Text("Peak gust") if hazard.gust else hazard_title(kind)
         lattice = sample_lattice(hazard, view, crs)
         if np.ptp(lattice.values) == 0:
             value = f"{number(float(f'{lattice.values[0, 0]:.4g}'))} {hazard.unit}"

@@ -19,7 +19,7 @@ _RETURN_PERIODS = (50, 100, 200, 500, 1000, 2400, 4800)
 
 
 def _buildings(optional: bool = False) -> Question:
-    return ask.layer("BUILDINGS", words("Buildings"), ask.POLYGONS, optional).explained(
+    return ask.buildings(words("Buildings"), optional).explained(
         words("A layer of building outlines, or the file or zip archive as you downloaded it.")
     )
 

@@ -130,6 +130,7 @@ class Command(QgsProcessingAlgorithm):
                 if feedback.isCanceled() or not call(
                     self._installation, arguments, scratch, feedback, self._reword
                 ):
+                    feedback.pushWarning(words("The run was cancelled, and nothing was written."))
                     return {}
                 if (scratch / FILE).exists():
                     self._draft.keep(scratch, folder)

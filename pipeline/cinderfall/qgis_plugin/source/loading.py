@@ -112,13 +112,16 @@ def load_results(file: Path, title: str, project: Any) -> None:
     context.setPathResolver(QgsPathResolver(str(file)))
     context.setProjectTranslator(project)
     root = document.documentElement()
-    name = _add_group(document, title, project, context).name()
+    group = _add_group(document, title, project, context)
+    name = group.name()
     _add_layouts(document, name, project, context)
     clock = root.firstChildElement("ProjectTimeSettings")
     if not clock.isNull():
         project.timeSettings().readXml(clock, context)
     if utils.iface is None:
         return
+    for layer in [layer for layer in group.checkedLayers() if layer.providerType() == "ogr"][-1:]:
+        utils.iface.setActiveLayer(layer)  # map tips come from the active layer, even if it is switched off
     view = root.firstChildElement("ProjectViewSettings").firstChildElement("DefaultViewExtent")
     if not view.isNull():
         _look_at(view, project)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
     QgsProcessingParameterPoint,
     QgsProcessingParameterString,
+    QgsProject,
     QgsProperty,
 )
 
@@ -31,6 +33,8 @@ from .scenario import Draft
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_SHAPE = QgsProcessing.SourceType.TypeVectorAnyGeometry
 ANY_TABLE = QgsProcessing.SourceType.TypeVector
+_OTHER_RESULTS = re.compile(r"\b(risk|compare)\.gpkg\|layername=(?!buildings\b)")
+_last_chosen: dict[str, str] = {}
 
 
 class Answers(NamedTuple):
@@ -84,6 +88,30 @@ def layer(name: str, label: str, kind: Any, optional: bool = True) -> Question:
             draft.set_layer(name.lower(), value, answers.context, lambda: answers.read("Source", name))
 
     return Question(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional), answer)
+
+
+def buildings(label: str, optional: bool) -> Question:
+    """QGIS would offer the active layer, which after a run is often a result. The last choice is offered instead."""
+    parameter, use = layer("BUILDINGS", label, POLYGONS, optional)
+    last = _last_chosen.get("BUILDINGS", "")
+    if os.path.exists(last) or QgsProject.instance().mapLayer(last):
+        parameter.setGuiDefaultValueOverride(last)
+
+    def answer(answers: Answers, draft: Draft) -> None:
+        chosen = open_layer(answers.raw("BUILDINGS"), answers.context)
+        if chosen is not None and _OTHER_RESULTS.search(chosen.source()):
+            raise QgsProcessingException(
+                refusal(
+                    words(
+                        "The layer {name} is a result, and does not hold the buildings.", name=chosen.name()
+                    ),
+                    words("Choose your own layer of buildings."),
+                )
+            )
+        _last_chosen["BUILDINGS"] = str(answers.raw("BUILDINGS") or "") if chosen is None else chosen.id()
+        use(answers, draft)
+
+    return Question(parameter, answer)
 
 
 def file(name: str, label: str, key: str) -> Question:

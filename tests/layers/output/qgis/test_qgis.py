@@ -45,7 +45,10 @@ class Seen:
 def korean_town():
     """The demo with a named fire, awkward text and a third of its buildings."""
     buildings = (
-        gpd.read_file(SAMPLE / "buildings.gpkg").iloc[::3].assign(**{ODD_COLUMN: "x"}, address=ADDRESS)
+        gpd.read_file(SAMPLE / "buildings.gpkg")
+        .iloc[::3]
+        .reset_index(drop=True)
+        .assign(**{ODD_COLUMN: "x"}, address=ADDRESS)
     )
     districts = gpd.read_file(SAMPLE / "districts.gpkg")[["geometry"]].assign(name=NAMES)
     settings = {"buildings.source": buildings, "districts.source": districts, "title": TITLE + "\x0b"}
@@ -195,7 +198,8 @@ def test_codes_read_as_words_and_a_tip_leads_with_the_address(seen):
     shown = seen["korean"].first_map("buildings")
     for column in ("fire_class", "fire_class_rule", "roof_class", "model_structure", "damage_curve"):
         assert re.fullmatch("[가-힣][^a-z]*", shown["cells"][column]), column
-    assert shown["tip"].startswith(f"<b>{html.escape(ADDRESS).replace('&gt;', '>')}")
+    assert f"><b>{html.escape(ADDRESS).replace('&gt;', '>')}" in shown["tip"]
+    assert not re.search(r": *</div>", shown["tip"])
     assert shown["cells"]["fire_class_rule"] in shown["tip"]
     column = layer_themes(seen["korean"].bundle.layers["buildings"])[0].column
     per_cent = float(re.search(r": ([\d.]+)%", shown["tip"])[1])
