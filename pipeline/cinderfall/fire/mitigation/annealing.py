@@ -37,6 +37,7 @@ class Batch:
     def __init__(self, network: Network, cost: np.ndarray, rng: np.random.Generator) -> None:
         self._network, self._cost, self._rng = network, cost, rng
         self._chosen = np.zeros(len(cost), dtype=bool)
+        self._best = self._chosen.copy()
         self._first = np.unique(find_pieces(network, self._chosen)[0])
         self._own_m2 = own_losses_m2(network)
         self.samples: list[Sample] = []
@@ -70,9 +71,22 @@ class Batch:
         slide_firebreaks(network, price * cost + self._own_m2, chosen, temperature_m2, _SWEEPS, rng)
         noise = _COST_NOISE * heat * rng.random(len(cost))
         self._chosen = drop_weak(network, cost * (1 + noise), chosen, price)
-        spent = self.record(self._chosen).cost.sum()
+        self._best = self._better_parts(self._best, self._chosen, price)
+        spent = self.record(self._best).cost.sum()
         add_strong(network, price * cost * (1 - noise), self._chosen)
         return spent
+
+    def _better_parts(self, one: np.ndarray, other: np.ndarray, price: float) -> np.ndarray:
+        """The buildings that both states choose cut the clusters into parts, and each part takes its better state.
+
+        A large cluster is never at its best everywhere at once, so this finds what no single state holds.
+        """
+        part = find_pieces(self._network, one & other)[0]
+        energy, rival = (
+            np.bincount(part, piece_losses_m2(self._network, state) + price * self._cost * state)
+            for state in (one, other)
+        )
+        return np.where((rival < energy)[part], other, one)
 
     def combine(self, picks: np.ndarray) -> np.ndarray:
         """The positions chosen when cluster k is in the state of sample ``picks[k]``."""
