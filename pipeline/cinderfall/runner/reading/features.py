@@ -1,12 +1,14 @@
 """What buildings and facilities share: an order and ids that do not depend on the file's row order."""
 
 from collections.abc import Iterable
+from operator import methodcaller
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cinderfall._compiled import in_threads
 from cinderfall.exposure.attributes import assumed_counts, assumed_labels, mark_assumed
 from cinderfall.runner.context import Run
 from cinderfall.runner.outcome import Outcome
@@ -83,7 +85,8 @@ def settle(
             name,
         )
 
-    return frame.take(usable).reset_index(drop=True)
+    columns = in_threads(methodcaller("take", usable), [column.array for _, column in frame.items()])
+    return pd.DataFrame(dict(zip(frame, columns, strict=True)), copy=False)
 
 
 def count_rows(input_rows: int, frame: pd.DataFrame) -> Rows:

@@ -32,7 +32,7 @@ _TWIN = Problem(Text("same footprint as another row"), Text("kept; both count as
 
 @dataclass(frozen=True)
 class _Piece:
-    frame: pd.DataFrame
+    columns: dict[str, pd.Series]
     findings: list[Finding]
     records: Kept
     footprints: Kept
@@ -58,16 +58,16 @@ def _read_slice(
             findings = [*marked, *(found.without(other) for found in findings)]
         types = wkb_types(shapes.wkb.filter(frame["x"].notna().to_numpy() & ~other))
         outlines = pa.table({"xy": shapes.footprints.to_arrow()})
-        return _Piece(frame, findings, keep(records), keep(outlines), types, other)
+        return _Piece(dict(frame.items()), findings, keep(records), keep(outlines), types, other)
 
     return in_threads(read, part.batches())
 
 
-def _join(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    """Concatenate, emptying the frames as it goes so that the rows are never held twice."""
+def _join(pieces: list[dict[str, pd.Series]]) -> pd.DataFrame:
+    """Concatenate, emptying the pieces as it goes so that the rows are never held twice."""
     joined = {}
-    for name in list(frames[0]):
-        columns = [frame.pop(name) for frame in frames]
+    for name in list(pieces[0]):
+        columns = [piece.pop(name) for piece in pieces]
         if isinstance(columns[0].dtype, pd.CategoricalDtype):
             joined[name] = pd.Series(union_categoricals(columns, sort_categories=True))
         else:
@@ -81,7 +81,7 @@ def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
     jobs = [(part, product, source.crs, run.ground_crs, run.executor.keep, all_rows) for part in parts]
     stage = Text("Reading buildings")
     pieces = [piece for pieces in run.map(stage, _read_slice, jobs) for piece in pieces]
-    sizes = [len(piece.frame) for piece in pieces]
+    sizes = [len(piece.non_buildings) for piece in pieces]
     starts = np.cumsum([0, *sizes[:-1]])
     findings = [
         found.shifted(int(start))
@@ -89,7 +89,7 @@ def read_stock(run: Run, source: VectorSource, product: Product) -> Stock:
         for found in piece.findings
     ]
     frame = settle(
-        run, "buildings", source.name, _join([piece.frame for piece in pieces]), "building_id", findings
+        run, "buildings", source.name, _join([piece.columns for piece in pieces]), "building_id", findings
     )
     if (other := np.concatenate([piece.non_buildings for piece in pieces])[frame["row"]]).any():
         if other.all():
