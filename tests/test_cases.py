@@ -52,7 +52,8 @@ def test_snow_water_equivalent(run):
     assert result.facilities.snow_mm[0] == pytest.approx(500)
 
 
-def test_sa_as_pga(run):
+def test_sa_as_pga(run, cli):
+    assert "not pga" in cli("inspect", CASES / "sa-as-pga/quake-SA.tif").err
     with pytest.raises(cinderfall.InputError, match="not pga"):
         run("sa-as-pga", buildings="b.geojson", pga="quake-SA.tif")
 
@@ -149,6 +150,7 @@ def test_register_metres(run):
 
 def test_wrong_remedy(cli):
     wind, districts = (cli("inspect", CASES / "wrong-remedy" / name) for name in ("si10.nc", "dong.json"))
+    assert "facilities" in cli("inspect", CASES / "near-miss-headers/fac.csv").out.splitlines()[0]
     assert "si10 (10 metre wind speed" in wind.out and "--wind FILE" in wind.out
     assert "TopoJSON" in districts.err and "Download" not in districts.err
 

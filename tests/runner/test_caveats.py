@@ -3,10 +3,14 @@
 import pickle
 
 import pandas as pd
+import pytest
+import shapely
 
+import cinderfall
 from cinderfall.runner.log import Log
 from cinderfall_layers.language.text import Text
 from cinderfall_layers.notes import LEFT_OUT, TREATED_AS_UNKNOWN, Caveat, Problem
+from tests.support import layer
 
 
 def test_problems_with_a_remedy_become_caveats_and_the_largest_comes_first():
@@ -38,3 +42,17 @@ def test_the_terminal_says_it_directly_after_the_answer(cli, tmp_path):
     (line,) = (line for line in said.splitlines() if "no design wind speed" in line)
     assert line.startswith("Check: ") and "in wind: 1." in line and "wind.design_wind_ms=30" in line
     assert said.index(line) < said.index("2 read")
+
+
+@pytest.mark.parametrize(("lang", "said"), [("en", "1 row of the facilities"), ("ko", "시설 1건")])
+def test_the_first_page_says_it_with_the_remedy(tmp_path, lang, said):
+    given = layer(
+        shapely.points([0, 50], 0), facility_type=["07-단동-1", "<b>?</b>"], **{"<i>적설심": [40, 50]}
+    )
+    folder = cinderfall.run(cinderfall.Scenario(facilities=given, snow="40cm", lang=lang)).write(tmp_path)
+    first_page = (folder / "report.html").read_text("utf-8").partition("<nav")[0]
+    assert (
+        said in first_page
+        and "facilities.types" in first_page
+        and "design_snow_mm=&lt;i&gt;적설심" in first_page
+    )

@@ -15,6 +15,7 @@ from cinderfall_layers.files.text import detect_encoding, existing_file, first_b
 from cinderfall_layers.hazards.meaning import as_load
 from cinderfall_layers.hazards.units import conversion
 from cinderfall_layers.language.text import Text, sentences
+from cinderfall_layers.notes import Caveat
 from cinderfall_layers.tables.table import name_key, read_table
 from cinderfall_layers.tables.values import as_number, as_time
 from cinderfall_layers.tables.workbooks import is_workbook, open_workbook
@@ -209,15 +210,14 @@ def read_station(
         )
     if (lost := wanted & ~kept).any():
         count, line = lost.sum(), lost.idxmax()
-        warnings.append(
-            Text(
-                "{count:,} values of {column} in {file} are missing or faulty and left out, first in line {line}.",
-                count=count,
-                column=column,
-                file=path.name,
-                line=line,
-            )
+        note = Text(
+            "{count:,} values of {column} in {file} are missing or faulty and left out, first in line {line}.",
+            count=count,
+            column=column,
+            file=path.name,
+            line=line,
         )
+        warnings.append(Caveat.of(note, Text("Check that the peak was not among them."), count))
     if quantity == "평균풍속":
         warnings.append(
             Text(

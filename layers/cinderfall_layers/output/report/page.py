@@ -23,6 +23,7 @@ from cinderfall_layers.output.report.table import Table, cell_text
 from cinderfall_layers.output.report.wind import wind_chart
 
 _NOTEBOOK_ROWS = 5
+_MOST_CAVEATS, _CAVEAT_HEIGHT = 5, 36
 _WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 280, 200, 240
 _LINE_EMS, _TABLE_LINES, _MOST_LINES = 52, 7, 35
 
@@ -48,9 +49,22 @@ def _opening(study: Study) -> dict[str, Any]:
     }
 
 
+def _caveats(study: Study) -> list[str]:
+    """Those of the most rows. The rest would push the map off the first page, and are among the warnings."""
+    said = [study.words(caveat) for caveat in study.bundle.caveats]
+    if len(said) <= _MOST_CAVEATS:
+        return said
+    shown = _MOST_CAVEATS - 1
+    return [
+        *said[:shown],
+        study.words("{n} more are under “What was assumed or left out”.", n=len(said) - shown),
+    ]
+
+
 def _cover_height(study: Study) -> int:
     """The map takes what the words leave of the first page."""
     figures = _WIND_HEIGHT * ("simulation" in study.summary) + _TABLE_HEIGHT * bool(cover_table(study))
+    figures += _CAVEAT_HEIGHT * len(_caveats(study))
     return max(min(600, 660 - 38 * len(statements(study)) - figures), _LEAST_HEIGHT)
 
 
@@ -59,6 +73,7 @@ def _overflows(study: Study) -> bool:
     first, *others = statements(study)
     texts = [first.sentence * 2, " ".join(first.details), " ".join(cautions(study))]
     texts += [" ".join((found.sentence, *found.details[:1])) for found in others]
+    texts += _caveats(study)
     lines = sum(math.ceil(text_width(text) / _LINE_EMS) + 0.5 for text in texts)
     return lines + _TABLE_LINES * bool(cover_table(study)) > _MOST_LINES
 
@@ -84,6 +99,7 @@ def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
         wind=_wind_figures(study, atlas),
         cover_table=cover_table(study),
         overflows=_overflows(study),
+        caveats=_caveats(study),
         cautions=cautions(study),
         sections=Outline(study, tables, atlas).sections(),
         table=lambda table: _table(study, table),

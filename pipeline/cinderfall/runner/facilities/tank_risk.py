@@ -19,10 +19,10 @@ from cinderfall.runner.outcome import CurveUse, Outcome
 from cinderfall.runner.reading.facility_types import flag_rows
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.language.text import Text
-from cinderfall_layers.notes import Problem
+from cinderfall_layers.notes import CORRECT_THE_ROWS, Problem
 from cinderfall_layers.output.summary import DrawnCurve, Summary, TanksSummary
 
-_NOT_ANALYSED = Problem(Text("the tank could not be analysed"), TAKES_HAZUS)
+_NOT_ANALYSED = Problem(Text("the tank could not be analysed"), TAKES_HAZUS, CORRECT_THE_ROWS)
 _MODELS = ("finite_element", "finite_element_synthetic", "hazus_anchored", "hazus_unanchored")
 
 

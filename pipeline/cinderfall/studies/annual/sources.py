@@ -1,6 +1,7 @@
 """Which hazards a study of risk per year has, and where each one's levels come from."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from cinderfall.risk.design import RISK_FACTORS
@@ -8,7 +9,7 @@ from cinderfall.runner.context import Run
 from cinderfall.runner.hazards.sampling import COLUMNS
 from cinderfall.scenario import Scenario
 from cinderfall.scenario.annual import WHOLE
-from cinderfall.scenario.hazards import design_source
+from cinderfall.scenario.hazards import OWN_COLUMN, design_source
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import existing_file
 from cinderfall_layers.hazards.site_curves import has_site_curves
@@ -50,7 +51,8 @@ def one_level(kind: str, file: object = None) -> InputError:
 
 
 def _is_file(source: object) -> bool:
-    return not (is_constant(source) or design_source(source))
+    named = isinstance(source, str | Path) and source != OWN_COLUMN
+    return named and not (is_constant(source) or design_source(source))
 
 
 def _whole(kind: str, settings: dict[str, Any]) -> Levels | None:

@@ -18,7 +18,8 @@ from cinderfall_layers.errors import InputError
 from cinderfall_layers.files.text import first_bytes
 from cinderfall_layers.hazards.formats.cf import SIGNATURES
 from cinderfall_layers.hazards.formats.netcdf import list_variables
-from cinderfall_layers.hazards.sources import describe_hazard
+from cinderfall_layers.hazards.local import TIFF
+from cinderfall_layers.hazards.sources import describe_hazard, open_hazard
 from cinderfall_layers.language.text import Text, listed
 from cinderfall_layers.observations.records import read_records
 from cinderfall_layers.observations.weather import is_station_file, read_station
@@ -44,6 +45,8 @@ def _hazard(path: Path) -> list[Inspection]:
                 Text("Name the one to read, as in --wind FILE --set wind.column=NAME."),
                 path,
             )
+        if first_bytes(path, 4) in TIFF:
+            open_hazard("pga", path)  # to tell why it is none
         return []
     found = []
     for kind, reading in description.readings.items():

@@ -150,6 +150,8 @@ def _role(source: VectorSource, sample: Batch, has_crs: bool) -> tuple[str, bool
         "facility_type",
         "facility_t",
         "facility_id",
+        "시설id",
+        "규격",
         "시설규격",
         "시설유형",
         "시설종류",
