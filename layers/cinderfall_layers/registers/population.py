@@ -121,7 +121,7 @@ def _sgis(path: Path, encoding: str | None) -> Counts | None:
 def cell_column(table: pd.DataFrame) -> pd.Series | None:
     """The column of grid codes, if there is one."""
     for name in table:
-        if as_text(table[name].dropna()[:1]).str.fullmatch(_CELL).any():
+        if as_text(table[name].dropna()[:20]).str.fullmatch(_CELL).any():
             return as_text(table[name])
     return None
 

@@ -28,6 +28,7 @@ def test_a_real_register_needs_nothing_else(cli, tmp_path):
     )
     rate = json.loads((tmp_path / "summary.json").read_text("utf-8"))["annual"]["per_year"]["destroyed"]
     first = said(section(page(tmp_path), "answer"))
+    assert "Not used" not in done.out + done.err
     assert done.code == 0 and f"about {30 * rate:.2g} of the 1,039 buildings" in first
     assert all(
         words in first
@@ -124,6 +125,7 @@ def test_a_whole_study_in_korean(tmp_path):
     }
     result = cinderfall.annual(cinderfall.load_scenario(SAMPLE / "scenario.toml", settings))
     report = page(result.write(tmp_path))
+    assert not any("not assessed" in text for text in result.summary["warnings"])
     first = said(section(report, "answer"))
     assert "편익이 비용을 넘습니다" in first and "비용에 못 미칩니다" in first
     for name in ("answer", "annual", "measures", "people", "clusters", "areas"):

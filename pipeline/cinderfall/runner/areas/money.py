@@ -46,7 +46,8 @@ def facility_values(run: Run, facilities: pd.DataFrame) -> np.ndarray | None:
     if count := cost.isna().sum():
         run.log.warn(
             Text(
-                "{count:,} facilities are of a kind with no cost in costs.per_facility; the losses leave them out.",
+                "{count:,} {count:facility is|facilities are} of a kind with no cost in costs.per_facility; the "
+                "losses leave {count:it|them} out.",
                 count=count,
             )
         )

@@ -32,7 +32,8 @@ def appraised(run: Run, measure: Measure, per_year: Savings) -> pd.DataFrame:
             rate=settings.discount_rate,
         )
     )
-    if len(assets) and per_year and assets["benefit"].isna().all():
+    unpriced = "greenhouse" not in run.scenario.costs.per_facility
+    if len(assets) and per_year and ("money" not in per_year or (measure.name == "greenhouse" and unpriced)):
         key = "costs.per_facility.greenhouse" if measure.name == "greenhouse" else "costs.building_per_m2"
         run.log.caveat(
             Text("A measure's benefit in money is unknown without the cost of what it saves."),

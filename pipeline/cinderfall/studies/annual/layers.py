@@ -35,7 +35,7 @@ def _columns(run: Run, layer: str, per_year: PerYear) -> pd.DataFrame:
     return pd.DataFrame({f"{name}_per_year": rate for name, rate in rates.items()} | chances, copy=False)
 
 
-def lasting(columns: pd.DataFrame) -> pd.DataFrame:
+def _lasting(columns: pd.DataFrame) -> pd.DataFrame:
     """What the stages found that holds at every return period, such as the roof's class."""
     return columns.drop(
         columns=columns.filter(regex=_OF_ONE_EVENT).columns.difference(columns.filter(like=":").columns)
@@ -52,8 +52,8 @@ def _cluster_totals(layout: Layout, buildings: pd.DataFrame) -> pd.DataFrame:
 def building_layers(
     run: Run, layout: Layout, found: pd.DataFrame, per_year: PerYear, read: BuildingsSummary
 ) -> Findings:
-    """``clusters`` and ``buildings``. ``found`` is what lasts of the stages' columns."""
-    buildings = joined(layout.buildings, found, _columns(run, "buildings", per_year))
+    """``clusters`` and ``buildings``. ``found`` has the stages' columns at each hazard's last level."""
+    buildings = joined(layout.buildings, _lasting(found), _columns(run, "buildings", per_year))
     clusters = joined(
         layout.clusters, _cluster_totals(layout, buildings), _columns(run, "clusters", per_year)
     )
@@ -72,7 +72,8 @@ def building_layers(
 
 
 def facility_layer(run: Run, facilities: Facilities, found: pd.DataFrame, per_year: PerYear) -> Findings:
-    frame = joined(facilities.frame, found, _columns(run, "facilities", per_year))
+    frame = joined(facilities.frame, _lasting(found), _columns(run, "facilities", per_year))
     assumed = label_assumed(run, "facilities", frame)
-    summary = summarise_facilities(run, facilities, facilities.frame, assumed.summary)
+    summary = summarise_facilities(run, facilities, joined(facilities.frame, found), assumed.summary)
+    summary["failures"] = {}  # they are those of one event
     return Findings.of({"facilities": summary}, facilities.layer(run, joined(frame, assumed.columns)))

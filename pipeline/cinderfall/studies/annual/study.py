@@ -25,7 +25,7 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import Summary
 
-_OF_ONE_FIRE = {"fire": ("ignition_building", "ignition_point"), "simulation": ("enabled", "origins")}
+_OF_ONE_FIRE = {"fire": ("ignition_building", "ignition_point", "links_layer"), "simulation": ["enabled"]}
 
 
 def compute_annual(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
@@ -33,7 +33,7 @@ def compute_annual(scenario: Scenario, executor: Executor, progress: Progress) -
     levels = hazard_levels(run)
     greenhouse_standard(scenario)
     for section, names in _OF_ONE_FIRE.items():
-        warn_unused(run, section, names, Text("risk per year follows the cluster method"))
+        warn_unused(run, section, names, Text("this is a study of risk per year"))
     exposure = read_exposure(run, sources)
     events = open_events(run, levels, exposure.frames)
     town = Town(run, lay_out(run, exposure.stock) if exposure.stock else None, exposure.facilities)

@@ -15,7 +15,6 @@ from cinderfall.runner.outcome import CurveUse
 from cinderfall.runner.people.harm import in_ranges
 from cinderfall.studies.annual.curves import Frames, hazard_curve
 from cinderfall.studies.annual.integration import EVENTS, Event, Key, Rates, totals
-from cinderfall.studies.annual.layers import lasting
 from cinderfall.studies.annual.measures import Measure, Savings
 from cinderfall.studies.annual.outcomes import Town, outcomes, strike
 from cinderfall.studies.annual.sources import Levels
@@ -37,7 +36,7 @@ def open_events(run: Run, levels: Mapping[str, Levels], frames: Frames) -> dict[
 
 @dataclass
 class Survey:
-    """``per_year`` is over all hazards, and ``saved`` by measure. The frames hold what lasts of the stages' columns."""
+    """``per_year`` is over all hazards, and ``saved`` by measure. The frames hold the last levels' columns."""
 
     per_year: dict[Key, np.ndarray] = field(default_factory=dict)
     saved: dict[str, Savings] = field(default_factory=dict)
@@ -122,12 +121,10 @@ def survey(town: Town, events: Mapping[str, Event], measures: Sequence[Measure])
                 for what, values in measure.savings(name, struck).items():
                     saved[measure.name][what] = saved[measure.name].get(what, 0) + moment.weight * values
         found.buildings = (
-            joined(lasting(struck.buildings), found.buildings) if len(struck.buildings) else found.buildings
+            joined(struck.buildings, found.buildings) if len(struck.buildings) else found.buildings
         )
         found.facilities = (
-            joined(lasting(struck.facilities), found.facilities)
-            if len(struck.facilities)
-            else found.facilities
+            joined(struck.facilities, found.facilities) if len(struck.facilities) else found.facilities
         )
         found.curves += struck.curves
         _add(found.per_year, rates.per_year)

@@ -39,7 +39,8 @@ def plan_worth(run: Run, before: Layout, rank: np.ndarray) -> tuple[pd.DataFrame
         saved = risk.saved[measure.name]
         run.log.assume(
             Text(
-                "The plan's benefit is summed over the return periods of {source}, as “cinderfall annual” does it.",
+                "The plan's benefit is summed over the return periods of {source}, as “cinderfall annual” does it. It "
+                "follows the cluster method, in which no fire jumps a firebreak.",
                 source=risk.hazards["quake"]["source"],
             )
         )

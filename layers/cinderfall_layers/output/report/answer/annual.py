@@ -161,8 +161,8 @@ def _failures(study: Study, event: str, found: AnnualHazard, name: str) -> Itera
         )
     else:
         sentence = words(
-            "In {years} years, about {lost:rate} failures are expected among the {n:count} facilities that could be "
-            "assessed, or {rate:rate} a year.",
+            "In {years} years, about {lost:rate} failures are expected among the {n:count} {n:facility|facilities} "
+            "that could be assessed, or {rate:rate} a year.",
             years=years,
             lost=years * rate,
             n=study.layers["facilities"].values[f"{name}_per_year"].count(),
@@ -220,6 +220,17 @@ def _of_design_values(study: Study) -> Iterator[str]:
             yield study.words("They are for rock: on soil the risk is several times higher.")
 
 
+def _of_the_data(study: Study) -> Iterator[str]:
+    if study.knows("buildings", "destroyed_per_year"):
+        read = study.summary["buildings"]
+        if (share := read["assumed"].get("structure", 0) / read["analysed"]) >= _WORTH_SAYING:
+            yield study.words(
+                "The structure of {share:share} of the buildings is only assumed, and the risk depends on it. Add the "
+                "building register.",
+                share=share,
+            )
+
+
 def _of_the_damage_model(study: Study) -> Iterator[str]:
     quake, years = study.annual["hazards"].get("quake"), study.annual["years"]
     if quake and "destroyed_range" in quake:
@@ -245,6 +256,7 @@ def annual_cautions(study: Study) -> Iterator[str]:
     if not study.annual:
         return
     words, tails, frequent = study.words, [], []
+    yield from _of_the_data(study)
     yield from _of_the_damage_model(study)
     yield from _of_design_values(study)
     for event, found in study.annual["hazards"].items():

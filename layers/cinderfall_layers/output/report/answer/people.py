@@ -41,8 +41,8 @@ def _harmed(found: PeopleSummary) -> Text:
         return people_range({"expected": None, "low": low, "high": high})
 
     return Text(
-        "Of {residents:about} residents, about {displaced:about} would lose their home. Depending on the hour, "
-        "{injured} people would be injured and {deaths} killed.",
+        "Of {residents:about} residents, about {displaced:about} would lose their home. Depending on the hour, the "
+        "injured would number {injured}, and the dead {deaths}.",
         residents=found["residents"],
         displaced=found["displaced"]["expected"],
         injured=widest("injured"),
@@ -65,4 +65,4 @@ def people(study: Study) -> Iterator[Statement]:
             displaced=years * (quake["per_year"]["displaced"] or 0),
             years=years,
         )
-    yield Statement(words("People"), sentence, _coverage(study, found))
+    yield Statement(words("People"), " ".join((sentence, *_coverage(study, found))))
