@@ -19,6 +19,7 @@ _FIREBREAK_COLUMNS = {
     "n_buildings": Text("Buildings", sense="count"),
     "floor_area_m2": Text("Floor m²"),
     "saved_m2": Text("Saves m²"),
+    "saved_sim_m2": Text("Saves m²"),
     "p_jumped": Text("Jumped"),
     "cost": Text("Cost"),
     "benefit_cost_ratio": Text("B/C"),

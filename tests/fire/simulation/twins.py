@@ -44,7 +44,9 @@ def flames(ground, wind, c):
             angle = math.atan2(town.x[b] - town.x[a], town.y[b] - town.y[a]) - math.radians(
                 wind.from_deg + 180
             )
-            stretch = c.gap_growth * max(wind.speed_ms - 3, 0) - 0.04 * wind.speed_ms * (1 - math.cos(angle))
+            stretch = c.gap_growth * max(wind.speed_ms - 3, 0) + 0.04 * (
+                wind.speed_ms * math.cos(angle) - max(wind.speed_ms, 2)
+            )
             reach = ((ground.limit_m[a] + ground.limit_m[b]) / 2 + 1) * math.exp(stretch)
             ways[a].append((b, max(1 - (gap / reach) ** 2, 0), minutes[row, k]))
     return ways

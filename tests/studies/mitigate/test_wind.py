@@ -39,6 +39,7 @@ def test_a_plan_for_the_wind_beats_the_cluster_methods_in_it_and_says_what_it_sa
         < 0.8 * plan["in_wind"]["with_cluster_plan"]["expected_burnt_m2"]
     )
     assert windy.firebreaks["saved_m2"].sum() == pytest.approx(plan["saved_m2"])
+    assert windy.firebreaks["saved_sim_m2"].sum() == pytest.approx(plan["in_wind"]["saved_m2"])
     assert windy.firebreaks["p_jumped"].between(0.001, 0.3).all() and "p_jumped" not in calm.firebreaks
     windy.write(tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")

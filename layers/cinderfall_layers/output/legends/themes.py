@@ -68,7 +68,7 @@ _MAPS = {
     "arrival": "arrival_min",
     "crossings": "burnt_beyond",
     "plan": "firebreak_id",
-    "firebreaks": "saved_m2 benefit_cost_ratio p_jumped",
+    "firebreaks": "saved_sim_m2 saved_m2 benefit_cost_ratio p_jumped",
     "measures": "benefit_cost_ratio buildings_saved measure",
     "links": "",
     "data_issues": "",

@@ -38,7 +38,7 @@ _SUMMED = (
     "floor_area_m2",
     "footprint_m2",
     "ignition_rate",
-    "saved_m2",
+    "saved_",
     "residents",
     "cost",
 )
@@ -282,7 +282,8 @@ def _remedies(study: Study) -> Iterator[tuple[str, Table]]:
     words = study.words
     if study.knows("firebreaks", "saved_m2"):
         values = study.layers["firebreaks"].values
-        printed: tuple[str, ...] = ("firebreak_id", "n_buildings", "floor_area_m2", "saved_m2")
+        saved = "saved_sim_m2" if "saved_sim_m2" in values else "saved_m2"
+        printed: tuple[str, ...] = ("firebreak_id", "n_buildings", "floor_area_m2", saved)
         printed += ("cost", "benefit_cost_ratio") if "cost" in values else ()
         printed += ("p_jumped",) if "p_jumped" in values else ("remaining_burnt_m2",) * ("cost" not in values)
         fields = layer_fields(study, "firebreaks", printed, None)

@@ -15,7 +15,7 @@ from cinderfall_layers.output.report.labels import SECTIONS
 from cinderfall_layers.output.report.measures import best_measures
 from cinderfall_layers.output.report.study import NUMBERED, Study
 from cinderfall_layers.output.report.table import Table
-from cinderfall_layers.output.report.wind import size_charts
+from cinderfall_layers.output.report.wind import size_charts, wind_chart
 
 _LIBRARIES = ("python", "numpy", "scipy", "pandas", "shapely", "pyproj", "pyogrio", "rasterio", "numba")
 
@@ -119,7 +119,8 @@ class Outline:
             ]
         )
         yield from self._tables("firebreaks")
-        yield Block("figures", list(graphs.budget_charts(self.study)))
+        if "plan_in_wind" not in self.tables:  # the steps are the cluster method's
+            yield Block("figures", list(graphs.budget_charts(self.study)))
         yield from self._tables("plan_buildings")
 
     def _annual(self) -> Blocks:
@@ -203,6 +204,8 @@ class Outline:
                 "that burn them."
             )
             yield from self._shown([self.atlas.draw("arrival", view=view, tallest=400)], caption)
+        if "mitigation" in self.study.summary:  # a plan leaves no room for it on the first page
+            yield Block("figures", [wind_chart(self.study, FULL)])
         yield from self._tables("by_wind")
         if charts := list(size_charts(self.study, FULL)):
             yield Block("figures", charts)

@@ -16,6 +16,7 @@ from cinderfall_layers.output.report.table import Field, Kind, Table
 from cinderfall_layers.output.summary import SimulationSummary
 
 _STRONG_MS = 15.0
+_RAREST = 1e-4
 _PLANS: dict[Literal["before", "after", "with_cluster_plan"], Text] = {
     "before": ROWS["before"],
     "after": ROWS["after"],
@@ -29,14 +30,13 @@ def _wind(found: SimulationSummary) -> Text:
     return Text("a wind of {wind_ms:figure} m/s", wind_ms=found["wind_ms"])
 
 
-def _loss(found: SimulationSummary) -> Text:
+def _loss(study: Study, found: SimulationSummary) -> Text:
     if origins := found.get("origins"):
-        first = origins[0].get("address") or Text("building {id}", id=origins[0]["building_id"])
         return Text(
             "In {wind}, {fires} would burn about {n:about} {n:building|buildings} on average within "
             "{hours:figure} h, and there is a 1 in 10 chance of {p90:about} or more.",
             wind=_wind(found),
-            fires=Text("a fire that starts in {place}", place=first)
+            fires=Text("a fire that starts at {place}", place=place_of(study, origins[0]))
             if len(origins) == 1
             else Text("the {n:count} given fires", n=len(origins)),
             n=found["expected_burnt_buildings"],
@@ -71,7 +71,7 @@ def wind_sentences(study: Study) -> list[str]:
         )
         for crossing in found["worst_crossings"][:1]
     ]
-    return [study.words(sentence) for sentence in (_loss(found), *crossings)]
+    return [study.words(sentence) for sentence in (_loss(study, found), *crossings)]
 
 
 def plan_in_wind(study: Study) -> tuple[Text, Text]:
@@ -118,7 +118,7 @@ def wind_chart(study: Study, width: int) -> Markup:
 
 def size_charts(study: Study, width: int) -> Iterator[Markup]:
     words, found = study.words, study.summary["simulation"]
-    points = found["fire_size"]["exceedance"]
+    points = [point for point in found["fire_size"]["exceedance"] if point["probability"] >= _RAREST]
     if len(points) > 1:
         x, p = [point["at_least"] for point in points], [point["probability"] for point in points]
         yield line_chart(

@@ -15,6 +15,9 @@ LARGEST_FOOTPRINT_M2 = 1000.0
 BRANDS_SENT = np.array([1.0, 0.5, 0.25, 0.0])
 BRANDS_CAUGHT = np.array([1.0, 0.5, 0.1, 0.0])
 """Both are relative to timber, for each of ``FIRE_CLASSES``. No observation fixes them."""
+_BREEZE_MS = (
+    2.0  # below this the reach across the wind stays the same, so that a calm is not worse than a breeze
+)
 _MOST_BRANDS = 500.0  # exp(−mean) must not round to 0
 
 
@@ -55,7 +58,8 @@ def crossing_chance(
 
     ``limit_m`` is the pair's mean limit distance, and ``along`` the cosine of the angle from downwind.
     """
-    stretch = c.gap_growth * max(speed_ms - LIGHT_WIND_MS, 0) - c.gap_lean * speed_ms * (1 - along)
+    lean = speed_ms * along - max(speed_ms, _BREEZE_MS)
+    stretch = c.gap_growth * max(speed_ms - LIGHT_WIND_MS, 0) + c.gap_lean * lean
     return np.maximum(1 - (gap_m / ((limit_m + CALM_MARGIN_M) * np.exp(stretch))) ** 2, 0)
 
 

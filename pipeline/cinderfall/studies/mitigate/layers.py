@@ -28,6 +28,7 @@ _SHOWN = (
     "floor_area_m2",
     "saved_m2",
     "cumulative_saved_m2",
+    "saved_sim_m2",
     "p_jumped",
     "cost",
     "benefit",

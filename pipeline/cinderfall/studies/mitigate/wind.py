@@ -71,7 +71,8 @@ def choose_in_wind(run: Run, standing: Layout, network: Network, budget: Budget,
     run.log.assume(
         Text(
             "The plan is the one that loses least in the simulated wind, of the cluster method's and {n:count} made for "
-            "wider gaps. What each firebreak saves, in floor area or money, is by the cluster method, which has no wind.",
+            "wider gaps. Its simulated saving is shared among the firebreaks by what the search expected of each. "
+            "Any benefit in money is by the cluster method, which has no wind.",
             n=len(options) - 1,
         )
     )
@@ -82,7 +83,7 @@ def choose_in_wind(run: Run, standing: Layout, network: Network, budget: Budget,
 
 
 def try_in_wind(run: Run, windy: WindyPlan, found: SimulationSummary) -> tuple[pd.DataFrame, PlanInWind]:
-    """The firebreaks' ``p_jumped``, and the loss without a plan, with it, which was ``found``, and with the calm one."""
+    """The firebreaks' columns, and the loss without a plan, with it, which was ``found``, and with the calm one."""
     rank, effort, seed = windy.plan.firebreaks.rank, Effort(run.scenario.simulation.runs), run.scenario.seed
     after = cast(
         SimulatedLoss, {key: value for key, value in found.items() if key in SimulatedLoss.__annotations__}
@@ -101,4 +102,6 @@ def try_in_wind(run: Run, windy: WindyPlan, found: SimulationSummary) -> tuple[p
         "saved_m2_se": np.hypot(before["expected_burnt_m2_se"], after["expected_burnt_m2_se"])
         * (rank >= 0).any(),
     }
-    return pd.DataFrame({"p_jumped": jumped}), summary
+    expected_m2 = savings_m2(windy.links, rank)
+    saved_m2 = max(summary["saved_m2"], 0) * expected_m2 / (expected_m2.sum() or 1)
+    return pd.DataFrame({"saved_sim_m2": saved_m2, "p_jumped": jumped}), summary
