@@ -100,3 +100,14 @@ def test_a_setting_of_the_hazus_curves_chooses_them(released):
 def test_it_is_reported_as_unused_if_the_other_model_is_named():
     summary = assess(pga="0.3g", damage={"model": "macroseismic", "dispersion": 0.4}).summary
     assert any("Not used" in warning and "damage.dispersion" in warning for warning in summary["warnings"])
+
+
+def test_a_large_building_of_unknown_structure_is_concrete():
+    buildings = assess(row_of_houses([5], floors=3, floor_area_m2=[999, 1000]), pga="0.3g").buildings
+    assert buildings["damage_curve"].tolist() == ["masonry-3to5-pre", "concrete-3to5-pre"]
+
+
+def test_ignition_from_collapses_is_left_out_of_the_comparable_range():
+    for model, comparable in (("macroseismic", False), ("hazus", True)):
+        found = assess(pga="0.3g", damage={"model": model}).summary["fire"]["uncertainty"]["ignition_models"]
+        assert {one["model"]: one["comparable"] for one in found["models"]}["mizuno-1978"] == comparable

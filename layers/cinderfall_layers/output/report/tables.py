@@ -69,7 +69,9 @@ def _fire(study: Study) -> Named:
             }
             for name, burnt in estimates.items()
         ]
-        yield _table(study, "estimates", rows, estimate="text", question="text", **_BURNT)
+        contained = words("Burnt buildings include the fires that fire-resistive buildings contain.")
+        note = contained if fire["expected_contained_fires"] else ""
+        yield _table(study, "estimates", rows, note, estimate="text", question="text", **_BURNT)
     if arrival := fire.get("arrival"):
         rows = [{**row, "reached": row["n_buildings"]} for row in arrival["by_hour"]]
         rows = rows[: 1 + sum(row["reached"] < arrival["n_buildings"] for row in rows)]
@@ -120,7 +122,7 @@ def _uncertainty(study: Study) -> Named:
         rows,
         words(
             "The first page quotes the range of the comparable models. The others were printed with a "
-            "doubtful unit, or count timber buildings only."
+            "doubtful unit, count timber buildings only, or need a count of destroyed houses."
         ),
         model="text",
         use="text",

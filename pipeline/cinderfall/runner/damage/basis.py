@@ -124,6 +124,12 @@ def damage_basis(
                 "concrete from four.",
                 unknown_structure=settings.unknown_structure,
             )
+            if settings.model == "hazus"
+            else Text(
+                "For shaking damage, an unknown structure is concrete from four storeys or 1,000 m², and otherwise "
+                "{unknown_structure:term}.",
+                unknown_structure=settings.unknown_structure,
+            )
         )
     if "pga_g" not in motion:
         run.log.assume(

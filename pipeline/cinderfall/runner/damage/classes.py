@@ -10,6 +10,7 @@ from cinderfall.shaking.macroseismic import vulnerability_class
 from cinderfall_layers.language.text import Text
 
 _LARGE_FILE = 100
+_LARGE_M2 = 1000.0
 
 
 def _by_dates(buildings: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
@@ -22,6 +23,14 @@ def _never_filled_in(flag: np.ndarray) -> bool:
     return bool((flag == 0).sum() >= _LARGE_FILE and not (flag == 1).any())
 
 
+def _large_as_concrete(structure: pd.Series, buildings: pd.DataFrame) -> pd.Series:
+    """A mall or a mill of unknown structure is no brick house, and as one would head the likely collapses."""
+    large = (structure == "unknown") & (buildings["floor_area_m2"] >= _LARGE_M2)
+    return structure.cat.set_categories(sorted({*structure.cat.categories, "concrete"})).mask(
+        large, "concrete"
+    )
+
+
 def damage_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
     """The working column ``damage_class``, for the scenario's damage model."""
     settings = run.scenario.damage
@@ -31,7 +40,9 @@ def damage_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
     if not _never_filled_in(flag):
         level = np.where(np.isnan(flag), level, flagged_code_level(date, flag == 1))
     floors = buildings["floors"].to_numpy()
-    return vulnerability_class(buildings["structure"], floors, level, settings.unknown_structure)
+    return vulnerability_class(
+        _large_as_concrete(buildings["structure"], buildings), floors, level, settings.unknown_structure
+    )
 
 
 def strengthened_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
@@ -42,7 +53,7 @@ def strengthened_classes(run: Run, buildings: pd.DataFrame) -> pd.Categorical:
     level = np.full(len(buildings), CODE_LEVELS.index("moderate"))
     if settings.model == "hazus":
         return damage_curve(buildings.assign(structure=structure), settings.concrete_type, unknown, level)
-    return vulnerability_class(structure, floors, level, unknown)
+    return vulnerability_class(_large_as_concrete(structure, buildings), floors, level, unknown)
 
 
 def explain_seismic_flags(log: Log, buildings: pd.DataFrame) -> None:

@@ -43,7 +43,7 @@ def _extreme(pick: Callable[[Iterable[float]], float], models: Sequence[Burnt]) 
 
 
 def _across_models(
-    buildings: pd.DataFrame, shaking: Shaking, fuel: Fuel, own: FireSummary
+    buildings: pd.DataFrame, shaking: Shaking, fuel: Fuel, own: FireSummary, damage_model: str
 ) -> IgnitionModelRange:
     """The run's own model as it was set, then the other published ones as printed."""
     models: list[IgnitionModelTotals] = [
@@ -58,7 +58,9 @@ def _across_models(
     ]
     for name, rate in published_rates(buildings, shaking):
         if name != own["ignition_model"]:
-            comparable = not (REGRESSIONS[name].doubtful_unit or REGRESSIONS[name].timber_only)
+            regression = REGRESSIONS[name]
+            too_few = regression.measure == "p_collapse" and damage_model == "macroseismic"
+            comparable = not (regression.doubtful_unit or regression.timber_only or too_few)
             models.append(
                 {
                     "model": name,
@@ -90,7 +92,9 @@ def burn_uncertainty(run: Run, layout: Layout, shaking: Shaking, burn: Outcome[F
         "p_any_fire": -np.expm1(-np.nansum(rate)),
         "burnt_buildings": cast(Distribution, describe(burnt_buildings)),
         "burnt_m2": cast(Distribution, describe(burnt_m2)),
-        "ignition_models": _across_models(layout.buildings, shaking, fuel, burn.summary),
+        "ignition_models": _across_models(
+            layout.buildings, shaking, fuel, burn.summary, run.scenario.damage.model
+        ),
     }
     if cases := layout.class_cases:
         best, worst = (_expected(_fuel(layout, cases[case]), rate) for case in ("best", "worst"))

@@ -7,6 +7,8 @@ from cinderfall_layers.output.report.answer.statement import Statement
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.summary import DamageSummary
 
+_WORTH_SAYING = 0.25
+
 
 def _estimate(found: DamageSummary) -> Text:
     if "low" not in found:
@@ -73,6 +75,12 @@ def shaking_cautions(study: Study) -> Iterator[str]:
             "The damage model came within a factor of 3 of the Pohang and Kobe earthquakes, but missed some others "
             "by far more."
         )
+        read = study.summary["buildings"]
+        if (share := read.get("assumed", {}).get("structure", 0) / read["analysed"]) >= _WORTH_SAYING:
+            yield study.words(
+                "Its range does not cover the structure, which is assumed for {share:share} of the buildings.",
+                share=share,
+            )
 
 
 def ash(study: Study) -> Iterator[Statement]:

@@ -10,7 +10,6 @@ from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.report.answer.scope import hazard_range
 from cinderfall_layers.output.report.drawing.charts import Axis, Line, line_chart, percent_tick
 from cinderfall_layers.output.report.drawing.maps import FULL, HALF
-from cinderfall_layers.output.report.labels import FIELDS
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.summary import DrawnCurve
 
@@ -87,19 +86,12 @@ def budget_charts(study: Study) -> Iterator[Markup]:
     words, plan, values = study.words, study.summary["mitigation"], study.layers["firebreaks"].values
     values = values.take(np.unique(np.linspace(0, len(values) - 1, _MOST_POINTS).round().astype(int)))
     built = [0, *values["cumulative_buildings"]]
-    left = [plan["before"]["expected_burnt_m2"], *values["remaining_burnt_m2"]]
+    left = [plan["avoidable_m2"], *(plan["avoidable_m2"] - values["cumulative_saved_m2"]).clip(lower=0)]
     x, y = (list(itertools.chain(*zip(axis, axis, strict=True))) for axis in (built, left))
     yield line_chart(
         words("What each step of the plan buys"),
         Axis.up_to(words("Buildings fireproofed"), max(built[-1], 5)),
-        Axis.up_to(words(FIELDS["expected_burnt_m2"]), left[0]),
-        [
-            Line(words("with the firebreaks so far"), x[1:], y[:-1]),
-            Line(
-                words("lost where fires start, whatever is done"),
-                (0, built[-1]),
-                (plan["unavoidable_m2"],) * 2,
-            ),
-        ],
+        Axis.up_to(words("Avoidable loss that is left (m² of floor)"), left[0]),
+        [Line("", x[1:], y[:-1])],
         width=FULL,
     )
