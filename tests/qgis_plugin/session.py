@@ -144,6 +144,11 @@ def edits_and_selection():
 def other_algorithms():
     town = {"BUILDINGS": str(sample / "buildings.gpkg"), "LOAD": False}
     lists = {"DESIGN_PGA": 6, "SITE_CLASS": 3, "DESIGN_WEATHER": 1, "REGION": "군산시"}
+    table = opened("None?field=building_id:string&field=조치:string", "table", "memory")
+    row = core.QgsFeature(table.fields())
+    row.setAttributes(["1945000000000000000100000000", "철거"])
+    table.dataProvider().addFeatures([row])
+    lists["WHAT_IF"] = table.id()
     yield "design", run("run", "design", FACILITIES=str(sample / "facilities.gpkg"), **town, **lists)
     levels = {"PGA_LEVELS": [500, "0.1g", "2,400", "0.3g"], "BUILDING_COST": "200만원"}
     yield "annual", run("annual", "annual", **town, **levels)

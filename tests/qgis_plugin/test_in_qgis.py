@@ -119,10 +119,11 @@ def test_a_plan_for_selected_buildings_with_unsaved_edits(seen):
     assert_same(seen["mitigate"], expected)
 
 
-def test_the_lists_give_the_design_hazards(seen):
+def test_the_lists_give_the_design_hazards_and_a_table_without_shapes_is_read(seen, tmp_path):
+    (table := tmp_path / "table.csv").write_text(f"building_id,action\n{TOWN['UFID'][0]},demolish\n")
     files = {name: SAMPLE / f"{name}.gpkg" for name in ("buildings", "facilities")}
     hazards = {"pga": {"source": "kds:2400", "site_class": "S4"}, "snow": "mafra", "wind": "mafra"}
-    expected = cinderfall.run(cinderfall.Scenario(region="군산시", **files, **hazards))
+    expected = cinderfall.run(cinderfall.Scenario(region="군산시", what_if=table, **files, **hazards))
     assert_same(seen["design"], expected)
     assert_same(seen["design"], expected, "facilities")
     listed = [option for option in seen["dialogs"]["run"]["options"] if "년" in option]

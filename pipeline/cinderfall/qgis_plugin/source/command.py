@@ -115,7 +115,7 @@ class Command(QgsProcessingAlgorithm):
             name = flag[1].upper().replace("-", "_")
             definition = self.parameterDefinition("OUTPUT" if name == "OUT" else name)
             if definition is not None:
-                return "‘" + re.split(r"[,(:]", definition.description())[0].strip() + "’"
+                return "‘" + re.split(r", (?:such|if|in|by) |[(:]", definition.description())[0].strip() + "’"
             return flag[1].replace("-", ".") if name.endswith("_UNIT") else flag[0]
 
         message = re.sub(rf"\S*cinderfall-qgis-\w+.{re.escape(FILE)}: ", "", message)

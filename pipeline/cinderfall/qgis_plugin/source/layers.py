@@ -25,7 +25,7 @@ from qgis.core import (
 
 from .language import refusal, words
 
-_READ_AS_THEY_ARE = (".shp", ".gpkg", ".geojson", ".parquet", ".fgb")
+_MAP_FILES, _TABLE_FILES = (".shp", ".gpkg", ".geojson", ".parquet", ".fgb"), (".csv", ".xlsx")
 _ROWS_AT_ONCE = 5_000
 
 
@@ -66,7 +66,8 @@ def as_stored(layer: Any, value: Any) -> dict[str, str] | None:
         journal = Path(f"{file}-wal")  # saved edits wait in it, where the file's fingerprint would miss them
         changed = changed or (journal.exists() and journal.stat().st_size > 0)
         joined = layer.fields().count() != layer.dataProvider().fields().count()
-        readable = layer.providerType() == "ogr" and file and file.suffix.lower() in _READ_AS_THEY_ARE
+        suffixes = _MAP_FILES if layer.isSpatial() else _TABLE_FILES
+        readable = layer.providerType() == "ogr" and file and file.suffix.lower() in suffixes
         if changed or joined or not readable or "|geometrytype=" in layer.source():
             return None
     elif file is None:
@@ -78,7 +79,7 @@ def as_stored(layer: Any, value: Any) -> dict[str, str] | None:
         )
     settings = {"source": str(file)}
     name = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("layerName")
-    if str(file).lower().endswith(".gpkg") and isinstance(layer, QgsVectorLayer):
+    if str(file).lower().endswith((".gpkg", ".xlsx")) and isinstance(layer, QgsVectorLayer):
         if "*" in (name or "") or (not name and len(layer.dataProvider().subLayers()) > 1):
             return None
         if name:
@@ -93,8 +94,8 @@ def as_stored(layer: Any, value: Any) -> dict[str, str] | None:
 
 def copy_name(role: str, layer: Any) -> str:
     """The file's name is kept in it, since that can tell which product a building layer is."""
-    file = file_of(layer)
-    return "-".join([role, *(re.findall(r"\w+", file.stem[:60]) if file else [])]) + ".gpkg"
+    file, suffix = file_of(layer), ".gpkg" if layer.isSpatial() else ".csv"
+    return "-".join([role, *(re.findall(r"\w+", file.stem[:60]) if file else [])]) + suffix
 
 
 def _storable(fields: Any) -> Any:
@@ -112,13 +113,14 @@ def _storable(fields: Any) -> Any:
 def write_copy(source: Any, name: str, file: Path, context: Any, feedback: Any) -> None:
     """Write the features as QGIS has them now. Faulty shapes go too: Cinderfall repairs or lists them."""
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding, options.layerOptions = "GPKG", "UTF-8", ["SPATIAL_INDEX=NO"]
+    is_table = file.suffix == ".csv"
+    options.driverName, options.fileEncoding = "CSV" if is_table else "GPKG", "UTF-8"
+    options.layerOptions = [] if is_table else ["SPATIAL_INDEX=NO"]
     file.parent.mkdir(exist_ok=True)
-    kind = source.wkbType()
     writer = QgsVectorFileWriter.create(
         str(file),
         _storable(source.fields()),
-        kind if kind == QgsWkbTypes.Type.NoGeometry else QgsWkbTypes.Type.Unknown,
+        QgsWkbTypes.Type.NoGeometry if is_table else QgsWkbTypes.Type.Unknown,
         source.sourceCrs(),
         context.transformContext(),
         options,

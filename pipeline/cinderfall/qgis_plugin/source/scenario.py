@@ -90,8 +90,8 @@ class Draft:
 
     def keep(self, written: Path, results: Path) -> None:
         """Put the scenario and the copies beside the results, so that the run can be repeated."""
-        for earlier in (results / COPIES).glob("*.gpkg"):
-            if earlier not in self._files:
+        for earlier in (results / COPIES).glob("*"):
+            if earlier.suffix in (".gpkg", ".csv") and earlier not in self._files:
                 earlier.unlink()
         for path in (FILE, *(path for _, _, path in self._copies)):
             (results / path).parent.mkdir(exist_ok=True)
