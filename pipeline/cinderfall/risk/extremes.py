@@ -34,12 +34,17 @@ def yearly_maxima(values: pd.Series, winters: bool) -> tuple[pd.Series, int]:
     A winter runs from July to June, and is named by its January. A record of snow may list only the days that had
     snow. Then every winter within its span counts, and one with no day had none.
     """
+    if values.empty:
+        return values, 0
     daily = values.groupby(values.index.normalize()).max()
     days = pd.DatetimeIndex(daily.index)
     year = days.year + (winters & (days.month > 6))
     maxima = daily.groupby(year).max()
     in_season = days.month.isin(_WINTER_MONTHS) | (not winters)
-    cover = pd.Series(in_season).groupby(year.to_numpy()).sum() / (_WINTER_DAYS if winters else _YEAR_DAYS)
+    length = np.where((days.day == 1).all(), days.days_in_month, 1)  # monthly data is dated on the first
+    cover = pd.Series(in_season * length).groupby(year.to_numpy()).sum() / (
+        _WINTER_DAYS if winters else _YEAR_DAYS
+    )
     if winters and cover.median() < _LEAST_COVER and days.month.isin((6, 7, 8, 9)).sum() == 0:
         first, last = year[0] + (days[0].month <= 6), year[-1] - (days[-1].month > 6)
         whole = maxima.reindex(range(first, last + 1), fill_value=0.0)

@@ -193,6 +193,20 @@ def test_a_long_record_gives_gumbel_levels(tmp_path):
     assert found[50] == pytest.approx(200 + 80 * np.log(50), rel=0.02)
 
 
+def test_a_record_may_be_monthly_and_come_in_parts(tmp_path):
+    months = pd.date_range("1990-01-01", "2019-12-01", freq="MS")
+    gusts = np.where(months.month == 8, stats.gumbel_r(25, 4).ppf((months.year - 1989.5) / 30), 9).round(1)
+    table = pd.DataFrame({"지점": 138, "일시": months.strftime("%Y-%m"), "최대순간풍속(m/s)": gusts})
+    for first in (0, 120, 240):
+        table[first : first + 120].to_csv(tmp_path / f"{first}.csv", index=False, encoding="cp949")
+    levels = annual(facilities=GREENHOUSE, wind=tmp_path).summary["annual"]["hazards"]["wind"]["levels"]
+    as_a_gust = {"source": f"{25 + 4 * np.log(50)}m/s", "measure": "gust"}
+    mean = cinderfall.run(Scenario(facilities=GREENHOUSE, wind=as_a_gust)).facilities["wind_ms"][0]
+    assert levels[5]["hazards"]["wind"]["facilities"]["max"] == pytest.approx(mean, rel=0.02)
+    with pytest.raises(InputError, match="it has 12 whole years"):
+        annual(facilities=GREENHOUSE, wind={"source": tmp_path, "first_day": "2008-01-01"})
+
+
 def test_one_event_beside_a_curve_is_left_out_and_said():
     result = annual(buildings=HOUSE, region="서울", pga="kds:2400", ash="100mm", annual={"pga": "kds"})
     assert list(result.summary["annual"]["hazards"]) == ["quake"]

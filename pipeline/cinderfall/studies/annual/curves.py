@@ -4,6 +4,7 @@ import bisect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from cinderfall.runner.hazards.sampling import COLUMNS, Intensities, open_hazard
 from cinderfall.runner.log import Log
 from cinderfall.runner.unused import warn_unused
 from cinderfall.scenario.hazards import Earthquake, design_source
-from cinderfall.studies.annual.sources import Levels, one_level
+from cinderfall.studies.annual.sources import Levels, one_level, record_files
 from cinderfall_layers.errors import InputError
 from cinderfall_layers.hazards.base import Hazard
 from cinderfall_layers.hazards.site_curves import read_site_curves
@@ -225,11 +226,26 @@ def _at_ten_metres(run: Run, record: StationRecord) -> float:
     return float(convert_wind(mean, from_height_m=height, from_terrain=terrain))
 
 
+def _read_record(run: Run, kind: str) -> StationRecord:
+    """The parts of a record as one. The days are chosen afterwards, since a part may hold none of them."""
+    given = getattr(run.scenario, kind)
+    options = {name: getattr(given, name) for name in ("unit", "measure", "station")}
+    parts = [read_station(file, kind, **options) for file in record_files(given.source)]
+    for part in parts:
+        run.log.read(kind, [part.path], part.warnings)
+        if (part.station, part.unit, part.gust) != (parts[0].station, parts[0].unit, parts[0].gust):
+            raise InputError(
+                Text("This file has another station or quantity than {other}.", other=parts[0].path.name),
+                Text("Keep only the parts of one record in the folder."),
+                part.path,
+            )
+    values = pd.concat([part.values for part in parts]).sort_index()[given.first_day : given.last_day]
+    return replace(parts[0], path=Path(given.source).absolute(), values=values)
+
+
 def _from_record(run: Run, kind: str, settings: dict[str, Any], frames: Frames) -> HazardCurve:
     alone = _only(run, kind, settings)
-    given = getattr(alone.scenario, kind)
-    options = {name: getattr(given, name) for name in ("unit", "measure", "station", "first_day", "last_day")}
-    record = read_station(given.source, kind, **options)
+    record = _read_record(alone, kind)
     maxima, n_partial = yearly_maxima(record.values, winters=kind == "snow")
     if len(maxima) < FEWEST_YEARS:
         raise InputError(
@@ -240,7 +256,8 @@ def _from_record(run: Run, kind: str, settings: dict[str, Any], frames: Frames) 
                 fewest=FEWEST_YEARS,
             ),
             Text(
-                "Download daily data for 30 years or more as one file, or list return periods under [annual.{kind}].",
+                "Give monthly or daily data for 30 years or more, as one file or a folder of them, or list return "
+                "periods under [annual.{kind}].",
                 kind=kind,
             ),
             record.path,
@@ -255,7 +272,6 @@ def _from_record(run: Run, kind: str, settings: dict[str, Any], frames: Frames) 
             record.path,
         )
     fit, factor = Gumbel.fit(maxima.to_numpy()), _at_ten_metres(run, record) if kind == "wind" else 1.0
-    run.log.read(kind, [record.path], record.warnings)
     run.log.assume(
         Text(
             "{kind:term} follows a Gumbel distribution fitted to the {n} yearly maxima of {station}, {first} to "

@@ -55,6 +55,16 @@ def _is_file(source: object) -> bool:
     return named and not (is_constant(source) or design_source(source))
 
 
+def record_files(source: str | Path) -> list[Path]:
+    """A station file, or those in a folder, since KMA hands out a long record in parts."""
+    path = Path(source).expanduser()
+    return [
+        file.absolute()
+        for file in (sorted(path.iterdir()) if path.is_dir() else [path])
+        if is_station_file(file)
+    ]
+
+
 def _whole(kind: str, settings: dict[str, Any]) -> Levels | None:
     """The levels of a source that holds every return period; None for one of a single event."""
     source = settings["source"]
@@ -62,8 +72,11 @@ def _whole(kind: str, settings: dict[str, Any]) -> Levels | None:
         return KDS_LEVELS
     if not _is_file(source):
         return None
-    holds_all = is_station_file if kind in ("snow", "wind") else has_site_curves
-    return {None: settings} if holds_all(existing_file(str(source))) and kind != "ash" else None
+    if kind in ("snow", "wind") and record_files(source):
+        return {None: settings}
+    return (
+        {None: settings} if has_site_curves(existing_file(str(source))) and kind in ("pga", "pgv") else None
+    )
 
 
 def _listed(scenario: Scenario, kind: str) -> Levels | None:
@@ -76,7 +89,7 @@ def _listed(scenario: Scenario, kind: str) -> Levels | None:
                 Text("annual.{kind}.{key} has no source.", kind=kind, key=key),
                 Text("Give a file or a value, or remove the line."),
             )
-        if _is_file(settings["source"]):
+        if key != WHOLE and _is_file(settings["source"]):
             existing_file(str(settings["source"]))
     if WHOLE in table and (whole := _whole(kind, table[WHOLE])):
         return whole
