@@ -84,9 +84,11 @@ def kernel_speed() -> bool:
         "Kernel": lambda: tally(field, fires, ground.loss_m2).sizes[:, 0].sum(),
         "Plain event queue": lambda: event_queue(field, fires, *flight).sum(),
     }
-    speeds = []
-    for name, burn in ways.items():
-        speeds.append((burnt := burn()) / best_time(burn))
+    counts, speeds = [burn() for burn in ways.values()], []
+    # Taking turns, so that a busy moment slows both.
+    seconds = np.min([[best_time(burn, 1) for burn in ways.values()] for _ in range(5)], axis=0)
+    for name, burnt, shortest in zip(ways, counts, seconds, strict=True):
+        speeds.append(burnt / shortest)
         print(f"{name}: {burnt / RUNS:.0f} buildings a fire, {speeds[-1] / 1e6:.1f} million a second")
     return verdict("Buildings a second, over the plain event queue", speeds[0] / speeds[1], at_least=2.5)
 

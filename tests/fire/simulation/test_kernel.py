@@ -92,11 +92,12 @@ def test_certain_links_without_brands_give_the_clusters_and_the_shortest_paths(s
         ground.field(WIND, c)._replace(flames=certain),
         draw_fires(np.arange(n)[:, None], 168, c, rng),
     )
-    (burns,) = burn(field, fires, np.arange(n))
     labels = label_clusters(links, ground.burnable)
     ends = np.append(links.i, links.j), np.append(links.j, links.i)
     shortest = dijkstra(csr_array((minutes.ravel(), ends), shape=(n, n)))
-    for origin, rows in enumerate(np.split(burns.rows, burns.first[1:-1])):
+    batches = burn(field, fires, np.arange(n))
+    for burns, k in ((batch, run) for batch in batches for run in range(len(batch.runs))):
+        origin, rows = burns.runs[k], burns.rows[burns.first[k] : burns.first[k + 1]]
         cluster = np.flatnonzero(labels == labels[origin]) if labels[origin] >= 0 else [origin]
         assert sorted(rows[:, BUILDING]) == list(cluster)
         assert (rows[:, TICK] / 2 == shortest[origin, rows[:, BUILDING]]).all()

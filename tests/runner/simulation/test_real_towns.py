@@ -12,7 +12,7 @@ from tests.support import shared
 
 
 def test_the_defaults_score_well_on_the_three_fires_that_they_were_fitted_to():
-    fires = read_fires(Scenario(), shared("data/fires/hindcasts.csv"), None, quietly)
+    fires = read_fires(Scenario(simulation={"runs": 1200}), shared("data/fires/hindcasts.csv"), None, quietly)
     *each, mean = (
         row.score for row in calibrate_spread(Scenario(), fires, fit=False).scores if row.method == AS_SET
     )
