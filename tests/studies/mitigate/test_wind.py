@@ -18,7 +18,9 @@ def two_rows():
 
 def scenario(town, **simulation):
     fire = {"wind_ms": 11, "wind_from_deg": 270}
-    return Scenario(buildings=town, pga="0.4g", fire=fire, simulation=simulation, mitigation={"budget": 2, "steps": 20})
+    return Scenario(
+        buildings=town, pga="0.4g", fire=fire, simulation=simulation, mitigation={"budget": 2, "steps": 20}
+    )
 
 
 def test_a_plan_for_the_wind_beats_the_cluster_methods_in_it_and_says_what_it_saves(tmp_path):

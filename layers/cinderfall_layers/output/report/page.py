@@ -12,7 +12,7 @@ from cinderfall_layers.output.report.annual import annual_tables, cover_table
 from cinderfall_layers.output.report.answer import cautions, statements
 from cinderfall_layers.output.report.answer.scope import scope
 from cinderfall_layers.output.report.drawing.lettering import text_width
-from cinderfall_layers.output.report.drawing.maps import FULL, HALF, Atlas, around, main_subject
+from cinderfall_layers.output.report.drawing.maps import FULL, Atlas, around, main_subject
 from cinderfall_layers.output.report.markup import render, with_font
 from cinderfall_layers.output.report.measures import measure_tables
 from cinderfall_layers.output.report.places import place_and_date
@@ -24,7 +24,7 @@ from cinderfall_layers.output.report.wind import wind_chart
 
 _NOTEBOOK_ROWS = 5
 _MOST_CAVEATS, _CAVEAT_HEIGHT = 5, 36
-_WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 280, 200, 240
+_WIND_HEIGHT, _TABLE_HEIGHT, _LEAST_HEIGHT = 230, 200, 240
 _LINE_EMS, _TABLE_LINES, _MOST_LINES = 52, 7, 35
 
 
@@ -61,9 +61,13 @@ def _caveats(study: Study) -> list[str]:
     ]
 
 
+def _charts_wind(study: Study) -> bool:
+    return "simulation" in study.summary and "mitigation" not in study.summary
+
+
 def _cover_height(study: Study) -> int:
     """The map takes what the words leave of the first page."""
-    figures = _WIND_HEIGHT * ("simulation" in study.summary) + _TABLE_HEIGHT * bool(cover_table(study))
+    figures = _WIND_HEIGHT * _charts_wind(study) + _TABLE_HEIGHT * bool(cover_table(study))
     figures += _CAVEAT_HEIGHT * len(_caveats(study))
     return max(min(600, 660 - 38 * len(statements(study)) - figures), _LEAST_HEIGHT)
 
@@ -78,25 +82,22 @@ def _overflows(study: Study) -> bool:
     return lines + _TABLE_LINES * bool(cover_table(study)) > _MOST_LINES
 
 
-def _wind_figures(study: Study, atlas: Atlas) -> list[Markup]:
-    if "simulation" not in study.summary:
-        return []
-    if "crossings" not in study.layers:
-        return [wind_chart(study, FULL)]
-    return [wind_chart(study, HALF), atlas.draw("crossings", width=HALF, tallest=180).markup]
-
-
 def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
     atlas = Atlas(study)
-    plan = study.layers["plan"].values if study.knows("firebreaks", "x") else None
-    view = None if plan is None else around(plan["x"].to_numpy(), plan["y"].to_numpy())
+    focus = study.layers["plan"].values if study.knows("firebreaks", "x") else None
+    if main_subject(study) == (
+        "buildings",
+        "p_burn_sim",
+    ):  # given fires, which may burn a small part of the town
+        focus = study.layers["arrival"].values
+    view = None if focus is None else around(focus["x"].to_numpy(), focus["y"].to_numpy())
     cover = atlas.draw(*main_subject(study), view=view, tallest=_cover_height(study))
     page = render(
         "report.html",
         **_opening(study),
         cover=cover,
         cover_note=pixel_note(study, [cover]),
-        wind=_wind_figures(study, atlas),
+        wind=wind_chart(study, FULL) if _charts_wind(study) else None,
         cover_table=cover_table(study),
         overflows=_overflows(study),
         caveats=_caveats(study),
