@@ -4,6 +4,7 @@ import heapq
 import json
 import sys
 import tempfile
+import tracemalloc
 from pathlib import Path
 
 import numba
@@ -12,6 +13,7 @@ import numpy as np
 import cinderfall
 from benchmarks.common import best_time, city, verdict
 from benchmarks.scale import measure
+from cinderfall.fire.simulation.estimate import Earthquake, Effort, Trial, simulate
 from cinderfall.fire.simulation.ground import CELL_M, CERTAIN
 from cinderfall.fire.simulation.model import Wind
 from cinderfall.fire.simulation.tally import draw_fires, draw_origins, tally
@@ -93,6 +95,24 @@ def kernel_speed() -> bool:
     return verdict("Buildings a second, over the plain event queue", speeds[0] / speeds[1], at_least=2.5)
 
 
+def memory() -> bool:
+    """The peak of what the stage allocates. NumPy and Numba both report their arrays to tracemalloc."""
+    whole, peaks = city(), []
+    west = whole.bounds["minx"]
+    for town in (whole[west <= west.quantile(0.25)].reset_index(drop=True), whole):
+        run, stock = read_town(cinderfall.Scenario(buildings=town), quietly)
+        layout = lay_out(run, stock)
+        tracemalloc.start()
+        trial = Trial(
+            ground_of(run, layout), Earthquake(layout.at_risk_m2 * 1e-6), 12, coefficients_of(run.scenario)
+        )
+        simulate(trial, [(1.0, WIND)], Effort(2000), 0, by_way=True)
+        peaks.append(tracemalloc.get_traced_memory()[1] / len(town))
+        tracemalloc.stop()
+        print(f"{len(town):,} buildings: {peaks[-1]:.0f} bytes each")
+    return verdict("Memory per building, whole over a quarter", peaks[1] / peaks[0], at_most=1.25)
+
+
 def whole_run() -> bool:
     with tempfile.TemporaryDirectory() as folder:
         source, out = Path(folder, "city.gpkg"), Path(folder, "out")
@@ -130,7 +150,7 @@ def plans() -> bool:
 
 
 def main() -> bool:
-    return all([kernel_speed(), whole_run(), plans()])
+    return all([kernel_speed(), memory(), whole_run(), plans()])
 
 
 if __name__ == "__main__":

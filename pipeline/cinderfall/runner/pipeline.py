@@ -39,17 +39,18 @@ from cinderfall.runner.reading.facilities import Facilities
 from cinderfall.runner.reading.features import label_assumed
 from cinderfall.runner.result import Result
 from cinderfall.runner.scenario_file import load_scenario
-from cinderfall.runner.simulation.origins import find_origins, needs_no_hazard
+from cinderfall.runner.simulation.origins import find_origins, has_given_fires
 from cinderfall.runner.simulation.stage import simulate_fire
 from cinderfall.scenario import Scenario
 from cinderfall.shaking.intensity import Shaking
+from cinderfall_layers.language.text import Text
 from cinderfall_layers.output.layer import Bundle
 from cinderfall_layers.output.summary import DamageSummary, Summary
 
 
 def compute(scenario: Scenario, executor: Executor, progress: Progress) -> Bundle[Summary]:
     run, sources = open_run(scenario, executor, progress)
-    hazards = {} if needs_no_hazard(scenario) else open_hazards(run)
+    hazards = open_hazards(run, optional=sources.buildings is not None and has_given_fires(scenario))
     exposure = read_exposure(run, sources)
     intensities = sample_hazards(run, hazards, exposure.frames)
     layout = None
@@ -63,6 +64,8 @@ def assess(run: Run, exposure: Exposure, layout: Layout | None, intensities: Int
     found = Findings.of(exposure.summary | intensities.summary)
     if layout:
         found |= assess_buildings(run, layout, intensities.columns["buildings"], exposure.summary)
+    elif run.scenario.simulation.wanted:
+        run.log.warn(Text("No fire was simulated, because there are no buildings. Add --buildings."))
     if exposure.facilities:
         found |= assess_facilities(run, exposure.facilities, intensities)
     found |= Findings.of(summarise_curves(run, found.curves))

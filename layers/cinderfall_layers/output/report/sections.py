@@ -183,7 +183,7 @@ class Outline:
         yield from self._tables("retrofits")
 
     def _wind(self) -> Blocks:
-        if (found := self.study.summary.get("simulation")) is None:
+        if (found := self.study.summary.get("simulation")) is None or not found["n_runs"]:
             return
         yield self._text(
             Text(

@@ -57,8 +57,8 @@ def _open(run: Run, kind: str) -> Hazard:
     )
 
 
-def open_hazards(run: Run) -> dict[str, Hazard]:
-    """The scenario's hazards by kind."""
+def open_hazards(run: Run, optional: bool = False) -> dict[str, Hazard]:
+    """The scenario's hazards by kind. Having none is an error, unless they are ``optional``."""
     shaking, hazards = earthquake_hazards(run), {}
     for kind in COLUMNS:
         if hazard := shaking.get(kind) if getattr(run.scenario, kind).source is None else _open(run, kind):
@@ -68,7 +68,7 @@ def open_hazards(run: Run) -> dict[str, Hazard]:
             run.log.read(kind, hazard.files, hazard.warnings)
             for note in hazard.assumptions:
                 run.log.assume(note)
-    if not hazards:
+    if not (hazards or optional):
         raise InputError(
             Text("No hazard was given."), Text("Add one, such as --pga kds:2400, --pga 0.3g or --ash 100mm.")
         )

@@ -24,12 +24,6 @@ def has_given_fires(scenario: Scenario) -> bool:
     return scenario.simulation.origins.source is not None or (scenario.simulation.enabled and named)
 
 
-def needs_no_hazard(scenario: Scenario) -> bool:
-    sources = (getattr(scenario, kind).source for kind in ("pga", "pgv", "ash", "snow", "wind"))
-    unshaken = not scenario.earthquake.model_dump(exclude_defaults=True)
-    return has_given_fires(scenario) and unshaken and all(source is None for source in sources)
-
-
 def _by_id(run: Run, stock: Stock, wanted: list[str]) -> np.ndarray:
     ids = stock.frame["building_id"]
     found = np.flatnonzero(ids.isin(wanted))

@@ -41,6 +41,7 @@ TOTALS = {
         "p_burn": Text("Expected burnt buildings"),
         _BURNT_M2: Text("Expected burnt floor area (m²)"),
         "p_burn_6h": Text("Expected burnt buildings in 6 hours"),
+        "p_burn_sim": Text("Expected burnt buildings in wind"),
         "p_collapse": Text("Expected collapses from shaking"),
         "p_roof_ash": Text("Expected roof collapses under ash"),
         "expected_displaced": Text("Expected displaced"),
