@@ -104,6 +104,7 @@ def _partner(name: str, texts: Mapping[str, str]) -> str | None:
         for other, text in texts.items()
         if {own, _measure(other, text, "wind")} == set(_COMPONENTS) and level(other) == level(name)
     ]
+    others = [other for other in others if len(other) == len(name)] or others
     return others[0] if len(others) == 1 else None
 
 

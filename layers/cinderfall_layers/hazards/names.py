@@ -65,7 +65,7 @@ _BY_PRODUCT_OF = {
         "density|cover(?! (?:depth|thick|height|water))|fraction|albedo|melt|temperature|evaporation|age|rate|flux|"
         "days|liquid water content|밀도"
     ),
-    "wind": any_word("stress|power|chill|shear|factor|upward|vertical|풍압"),
+    "wind": any_word("stress|power|chill|shear|factor|neutral|upward|vertical|풍압"),
 }
 _HEIGHT = re.compile(
     r"(?<![\d.])(\d+) ?\[?(?:m|met(?:re|er)s?)(?![a-z/])(?! ?s(?![a-z]))|(?<![a-z])(?:[uv]|ws|si)(\d00)(?!\d)"

@@ -9,7 +9,7 @@ from typing import Any
 
 from cinderfall_layers.language import rounding
 from cinderfall_layers.language.catalogue import translations
-from cinderfall_layers.language.terms import in_words, term
+from cinderfall_layers.language.terms import facility_type, in_words, term
 
 _AS_IT_IS = "verbatim"  # a sense that the catalogue never holds
 _FORMATS: dict[str, Callable[[float], str]] = {
@@ -35,7 +35,7 @@ class Text(str):
 
     As a string it is the English, with names as programs know them; ``say`` gives it for a reader. A value may be
     a ``Text`` too. A field's format is Python's, a key of ``_FORMATS``, ``money``, ``term`` for the everyday word
-    for a name, or ``one|many`` to choose by number. ``sense`` tells apart two uses of the same English.
+    for a name, ``facility_type``, or ``one|many`` to choose by number. ``sense`` tells apart two uses of the same English.
     """
 
     template: str
@@ -79,6 +79,8 @@ class Formatter(string.Formatter):
             return value.say(self._lang) if self._lang else str(value)
         if format_spec == "term":
             return term(str(value), self._lang) if self._lang else str(value)
+        if format_spec == "facility_type":
+            return facility_type(str(value), self._lang) if self._lang else str(value)
         if format_spec == "money":
             return rounding.money(value, self._lang or "en")
         if format_spec in _FORMATS:

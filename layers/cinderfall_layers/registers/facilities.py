@@ -16,7 +16,7 @@ from cinderfall_layers.tables.units import ratio, usual_unit
 
 TEXT_FIELDS = (
     "facility_id", "facility_type", "facility_kind", "species", "terrain", "anchored", "course_thickness_mm",
-    "connection",
+    "connection", "business_status",
 )  # fmt: skip
 NUMBER_FIELDS = (
     "length_m", "height_m", "rafter_spacing_m", "design_snow_mm", "design_wind_ms", "diameter_m",
@@ -32,6 +32,7 @@ _NAMES = {
     "facility_type": f"시설규격 규격명 규격 내재해형규격 내재해규격 하우스규격 {_KINDS}",
     "facility_kind": _KINDS,
     "species": "축종 축종명 주사육업종 사육업종 사육축종 주축종 등록축종 가축종류 축산업종 livestock animal",
+    "business_status": "영업상태명 영업상태 영업상태구분명 운영상태 운영여부",
     "terrain": "지표면조도 지표면조도구분 노풍도",
     "anchored": "앵커 앵커여부 정착여부",
     "length_m": "길이 연장 동길이 시설길이 하우스길이 length",

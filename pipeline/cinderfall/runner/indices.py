@@ -25,10 +25,10 @@ def _labels(index: pd.Index, values: pd.DataFrame) -> pd.Index:
     return pd.Index(labels, dtype=object, tupleize_cols=False)
 
 
-def _warn_the_caller(text: Text) -> None:
+def _warn_the_caller(text: str) -> None:
     frames = (frame.frame.f_globals.get("__name__", "") for frame in inspect.stack(0))
     outside = next(k for k, name in enumerate(frames, 1) if not name.startswith("cinderfall"))
-    warnings.warn(str(text), stacklevel=outside)
+    warnings.warn(text, stacklevel=outside)
 
 
 def with_indices(run: Run, layers: Mapping[str, Layer]) -> dict[str, Layer]:
@@ -50,6 +50,5 @@ def with_indices(run: Run, layers: Mapping[str, Layer]) -> dict[str, Layer]:
                     '"keep_index": True beside the source to keep that index, or False to drop it.',
                     name=name,
                 )
-                run.log.warn(text)
-                _warn_the_caller(text)
+                _warn_the_caller(text.say(run.scenario.lang))
     return indexed

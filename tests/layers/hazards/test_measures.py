@@ -123,6 +123,7 @@ def test_components_as_bands(tmp_path):
 def test_wind_aloft_is_passed_over_or_refused(tmp_path):
     high = {name: (30, "m/s", f"100 metre {name[0].upper()} wind component") for name in ("u100", "v100")}
     low = {"u10": (3, "m/s", "10 metre U wind component"), "v10": (4, "m/s", "10 metre V wind component")}
+    low |= {f"{name}n": (1, "m/s", f"10 metre {name[0]}-component of neutral wind") for name in low}
     assert at(open_hazard("wind", variables(tmp_path / "a.nc", **high, **low)), 127, 37) == 5
     for path in (variables(tmp_path / "b.nc", **high), table(tmp_path / "c.csv", wind_850hPa_ms=40)):
         with pytest.raises(InputError, match="high above the ground"):

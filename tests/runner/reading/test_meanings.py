@@ -161,3 +161,9 @@ def test_boxes_hold_what_a_plain_search_finds(seed):
     held &= (held.sum(axis=1) >= MANY)[:, None]
     ((outer, inner),) = boxed_in(frame.assign(east=x + half, north=y + half))
     assert set(zip(outer, inner, strict=True)) == set(zip(*np.nonzero(held), strict=True))
+
+
+def test_closed_farms_are_assessed_and_counted():
+    farms = layer(shapely.points(range(3), 0), 축종=["소"] * 3, 영업상태명=["영업/정상", "폐업", None])
+    said = caveats(facilities=farms, ash="9mm")
+    assert "1 row of the facilities: the list says that the business has closed" in str(said)

@@ -26,6 +26,11 @@ _SHED_DEPTH = Problem(
     Text("ignored; the shed's type decides"),
     Text("Choose its type from shed-standard, shed-coast and shed-mountain, or give a curve of your own."),
 )
+_CLOSED = Problem(
+    Text("the list says that the business has closed"),
+    Text("assessed all the same"),
+    Text("Delete those rows if the buildings no longer stand."),
+)
 _A_STANDARD = r"[0-9]{2}[- ]*[a-z가-힣]+[- ]*[0-9]"
 
 
@@ -80,6 +85,8 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
     A facility's own design values win over its type's, and a design depth makes one of no known type a
     greenhouse. A type outside the catalogue is kept if the user has a curve for it; ``own_type`` names it.
     """
+    status = frame["business_status"]
+    flag_rows(run, frame, _CLOSED, status[status.str.contains("폐업|폐쇄|말소|취소")])
     depth = plausible(run, frame, "design_snow_mm")
     codes, names = pd.factorize(frame["facility_type"])
     given = pd.Series(names, dtype="str")
@@ -97,7 +104,8 @@ def resolve_types(run: Run, frame: pd.DataFrame) -> None:
         mark_assumed(frame, "facility_type", vague)
         if vague.any():
             note = Text(
-                "{n:,} {n:facility|facilities} known only as a {kind:term} {n:was|were} given the type {default}.",
+                "{n:,} {n:facility|facilities} known only as a {kind:term} {n:was|were} given "
+                "the type {default:facility_type}.",
                 n=vague.sum(),
                 kind=kind,
                 default=default,
