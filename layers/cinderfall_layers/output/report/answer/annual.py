@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from cinderfall_layers.language.rounding import figure
-from cinderfall_layers.language.text import Text, all_of, listed
+from cinderfall_layers.language.text import Text, listed
 from cinderfall_layers.output.report.answer.statement import Statement
-from cinderfall_layers.output.report.labels import EVENTS, HAZARD_UNITS
+from cinderfall_layers.output.report.labels import EVENTS, HAZARD_UNITS, UNDER
 from cinderfall_layers.output.report.places import place_of
 from cinderfall_layers.output.report.study import Study
 from cinderfall_layers.output.summary import AnnualHazard, AnnualLevel, HazardRange
@@ -147,43 +147,61 @@ def _fire(study: Study, found: AnnualHazard) -> Iterator[Statement]:
     yield Statement(words("Fire"), sentence, tuple(details))
 
 
-def _failures(study: Study, event: str, found: AnnualHazard, name: str) -> Iterator[Statement]:
-    """Of roofs, or of facilities."""
-    if not (rate := found["per_year"].get(name)) and (rate is None or event == "quake"):
-        return
-    words, years, level = study.words, study.annual["years"], typical_level(found)
-    if name == "roof_ash":
-        sentence = words(
+def _at_the_typical_level(study: Study, name: str) -> tuple[str, ...]:
+    """Only a study of one hazard has room for it."""
+    found, *others = study.annual["hazards"].values()
+    if others:
+        return ()
+    level = typical_level(found)
+    return (
+        _if_it_comes(study, level, Text("About {n:about} would then be lost.", n=level["expected"][name])),
+    )
+
+
+def _roofs(study: Study) -> Iterator[Statement]:
+    if (rate := study.annual["per_year"].get("roof_ash")) is not None:
+        sentence = study.words(
             "In {years} years, about {lost:rate} roofs are expected to collapse under ash, or {rate:rate} a year.",
-            years=years,
-            lost=years * rate,
+            years=study.annual["years"],
+            lost=study.annual["years"] * rate,
             rate=rate,
         )
-    else:
-        sentence = words(
-            "In {years} years, about {lost:rate} failures are expected among the {n:count} {n:facility|facilities} "
-            "that could be assessed, or {rate:rate} a year.",
-            years=years,
-            lost=years * rate,
-            n=study.layers["facilities"].values[f"{name}_per_year"].count(),
-            rate=rate,
+        yield Statement(study.words("Ash"), sentence, _at_the_typical_level(study, "roof_ash"))
+
+
+def _facilities(study: Study) -> Iterator[Statement]:
+    """The worst hazard first."""
+    rates = {
+        event: rate for event in EVENTS if (rate := study.annual["per_year"].get(f"fail_{event}")) is not None
+    }
+    parts = [
+        Text(
+            "{lost:rate} {under}, among {n:count}",
+            lost=study.annual["years"] * rates[event],
+            under=UNDER[event],
+            n=study.layers["facilities"].values[f"fail_{event}_per_year"].count(),
         )
-    outcome = Text("About {n:about} would then be lost.", n=level["expected"][name])
-    topic = (
-        words("{event}, facilities", event=EVENTS[event][0]) if name != "roof_ash" else words("Ash, roofs")
-    )
-    yield Statement(
-        topic, sentence, (_if_it_comes(study, level, outcome),) * (len(study.annual["hazards"]) == 1)
-    )
+        for event in sorted(rates, key=rates.__getitem__, reverse=True)
+    ]
+    if parts:
+        sentence = study.words(
+            "Failures of greenhouses, sheds and tanks expected in {years} years: {parts}.",
+            years=study.annual["years"],
+            parts=listed(parts, "; "),
+        )
+        yield Statement(
+            study.words("Facilities"), sentence, _at_the_typical_level(study, f"fail_{next(iter(rates))}")
+        )
 
 
 def risk(study: Study) -> Iterator[Statement]:
-    for event, found in study.annual.get("hazards", {}).items():
-        if "destroyed" in found["per_year"]:
-            yield _shaking(study, found)
-            yield from _fire(study, found)
-        yield from _failures(study, event, found, "roof_ash")
-        yield from _failures(study, event, found, f"fail_{event}")
+    if not study.annual:
+        return
+    if "destroyed" in study.annual["per_year"]:
+        yield _shaking(study, study.annual["hazards"]["quake"])
+        yield from _fire(study, study.annual["hazards"]["quake"])
+    yield from _roofs(study)
+    yield from _facilities(study)
 
 
 def money(study: Study) -> Iterator[Statement]:
@@ -293,10 +311,10 @@ def annual_cautions(study: Study) -> Iterator[str]:
     if tails:
         yield words(
             "Events rarer than the last return period are taken to be no worse than it. Their share of the risk is {tails}.",
-            tails=all_of(tails),
+            tails=listed(tails),
         )
     if frequent:
         yield words(
             "Events more frequent than the first return period are not counted, which understates the loss from {events}.",
-            events=all_of(frequent),
+            events=listed(frequent),
         )
