@@ -41,7 +41,8 @@ def _print_plan(bundle: "Bundle[Summary]", folder: Path) -> None:
     for caveat in bundle.caveats:
         say(Text("Check: {caveat}", caveat=caveat), "yellow")
     if table := rankings(study, "remedies").get("firebreaks"):
-        print_ranking(study, table, _FIREBREAK_COLUMNS)
+        hidden = "saved_m2" if "in_wind" in bundle.summary["mitigation"] else None
+        print_ranking(study, table, {key: head for key, head in _FIREBREAK_COLUMNS.items() if key != hidden})
     terminal.warn(text for text in bundle.warnings if text not in bundle.caveats)
     report, project = folder / "report.html", folder / "risk.qgz"
     say(

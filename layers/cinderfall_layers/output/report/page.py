@@ -79,16 +79,13 @@ def _overflows(study: Study) -> bool:
     texts += [" ".join((found.sentence, *found.details[:1])) for found in others]
     texts += _caveats(study)
     lines = sum(math.ceil(text_width(text) / _LINE_EMS) + 0.5 for text in texts)
-    return lines + _TABLE_LINES * bool(cover_table(study)) > _MOST_LINES
+    return lines + _TABLE_LINES * (bool(cover_table(study)) + _charts_wind(study)) > _MOST_LINES
 
 
 def write_report(study: Study, tables: Mapping[str, Table], path: Path) -> None:
     atlas = Atlas(study)
     focus = study.layers["plan"].values if study.knows("firebreaks", "x") else None
-    if main_subject(study) == (
-        "buildings",
-        "p_burn_sim",
-    ):  # given fires, which may burn a small part of the town
+    if main_subject(study)[1] == "p_burn_sim":  # given fires, which may burn a small part of the town
         focus = study.layers["arrival"].values
     view = None if focus is None else around(focus["x"].to_numpy(), focus["y"].to_numpy())
     cover = atlas.draw(*main_subject(study), view=view, tallest=_cover_height(study))

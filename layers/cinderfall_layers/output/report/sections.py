@@ -190,12 +190,15 @@ class Outline:
                 "The simulation follows fire from building to building in {n_runs:count} runs. Flames may or may not "
                 "cross each gap, and firebrands start {share:share} of the fires that spread. Each fire stops after "
                 "some hours, so in light wind less burns than by the cluster method. In strong wind, streets no longer "
-                "hold it. The model was fitted to three real fires, none of them in Korea.",
+                "hold it.",
                 n_runs=found["n_runs"],
                 share=found["share_by_brands"],
             )
         )
-        yield from self._maps(("buildings", "p_burn_sim"))
+        contained = self.words(
+            "A large fire-resistive building can have a high chance, but only of its own fire, which does not spread."
+        )
+        yield from self._maps(("buildings", "p_burn_sim"), caption=contained * ("origins" not in found))
         if "origins" in found:
             values = self.study.layers["arrival"].values
             view = around(values["x"].to_numpy(), values["y"].to_numpy())

@@ -24,6 +24,7 @@ _TOPICS = (
 )
 _CAUTIONS = (
     fire.fire_cautions,
+    fire.wind_cautions,
     damage.shaking_cautions,
     annual.annual_cautions,
 )

@@ -93,7 +93,14 @@ def fire(study: Study) -> Iterator[Statement]:
 
 def wind(study: Study) -> Iterator[Statement]:
     if said := wind_sentences(study):
-        yield Statement(study.words("Fire in wind"), said[0], tuple(said[1:]))
+        planned = study.knows("firebreaks", "x")
+        topic = study.words("In wind, after the plan") if planned else study.words("Fire in wind")
+        yield Statement(topic, said[0], tuple(said[1:]))
+
+
+def wind_cautions(study: Study) -> Iterator[str]:
+    if "simulation" in study.summary:
+        yield study.words("The simulation of wind was fitted to only three fires, none of them in Korea.")
 
 
 def _arrival(arrival: ArrivalSummary) -> Text:
