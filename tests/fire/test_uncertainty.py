@@ -81,9 +81,10 @@ def test_best_and_worst_classes_equal_runs_with_them(fire):
 
 
 def test_a_worst_case_with_too_many_links_does_not_stop_the_run(monkeypatch):
-    town = random_town(5).assign(fire_class=None, floors=5)
+    town = random_town(5).assign(fire_class=None, floors=1)
+    fire = {"unknown_class": "fire_resistive"}
     monkeypatch.setattr("cinderfall.fire.links.MAX_PAIRS_BASE", 10)
     monkeypatch.setattr("cinderfall.fire.links.MAX_PAIRS_PER_BUILDING", 0)
-    summary = cinderfall.run(cinderfall.Scenario(buildings=town, pga="0.3g")).summary
+    summary = cinderfall.run(cinderfall.Scenario(buildings=town, pga="0.3g", fire=fire)).summary
     assert "assumed_classes" not in summary["fire"]["uncertainty"]
     assert any("range over assumed classes" in warning for warning in summary["warnings"])
