@@ -21,7 +21,7 @@ def test_no_english_is_left_in_the_report(korean_town):
     report = page(korean_town[1])
     provenance = section(report, "provenance")
     provenance.remove(provenance.find("p"))  # the libraries' names
-    assert english(said(report)) == {"cm"}
+    assert english(said(report)) - {"km"} == {"cm"}  # a small map has a scale bar in km
 
 
 def test_no_english_is_left_in_the_workbook(korean_town):
