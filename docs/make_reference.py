@@ -35,7 +35,7 @@ _COLUMNS = """# Result columns
 
 Layers are in the coordinate system of their input. A value that cannot be known is NULL, never 0, and
 the columns of a hazard that was not run are absent. Buildings, facilities and districts keep their own
-columns; one whose name is taken (also `fid`, `geom`, or a difference of case alone) gets `_input` added.
+columns. If one has the name of a result column, in any case, or is named `fid` or `geom`, it gets `_input` added.
 Every input row is in its layer, or in `data_issues` with the reason.
 """
 _SHARED = {
