@@ -95,6 +95,17 @@ def read_counts(table: pd.DataFrame, key: pd.Series, wanted: str | None, file: o
             Text("Write one plain number in each cell, or choose another column with people.column."),
             file,
         )
+    pointed = text.str.fullmatch(r"[1-9]\d{0,2}\.\d{3}")
+    if pointed.any() and (pointed | text.isna() | hidden | text.str.fullmatch(r"\d{1,3}")).all():
+        raise InputError(
+            Text(
+                "{cell!r} in the column {column} may have a point between its thousands.",
+                cell=text[pointed].iloc[0],
+                column=column,
+            ),
+            Text("Write whole numbers of people, with no separator."),
+            file,
+        )
     if label := _matching(names, ["lbl"]):
         hidden |= as_text(table[label]).str.casefold().isin(_HIDDEN)
     count[hidden] = 0

@@ -6,7 +6,7 @@ import shapely
 
 import cinderfall
 from cinderfall import InputError, Scenario
-from cinderfall_layers.registers.population import grid_cells
+from cinderfall_layers.registers.population import grid_cells, read_count_table
 from tests.support import layer, row_of_houses, shared
 
 USES = ["01000", "02000", "14000", "02000"]
@@ -148,3 +148,17 @@ def test_one_block_does_not_house_a_whole_district():
 def test_a_population_of_another_place_is_refused():
     with pytest.raises(InputError, match="No building lies"):
         run(people=layer([shapely.box(5000, 5000, 6000, 6000)], population=[20]))
+
+
+def test_a_few_known_homes_are_not_given_as_the_towns_total():
+    flats = row_of_houses([2, 2, 2], use="02000", **{"세대수": [5, 0, 0, 0]})
+    assert "most homes (3 buildings) are not known" in repr(run(flats))
+    assert "Of 33 residents" in repr(run(flats.assign(세대수=[5, 5, 5, 0])))
+
+
+def test_a_point_between_thousands_is_not_taken_for_a_decimal(tmp_path):
+    (path := tmp_path / "people.csv").write_text("name,population\nNorth,34.120\nSouth,950\n")
+    with pytest.raises(InputError, match="between its thousands"):
+        read_count_table(path, None, None, None)
+    path.write_text("name,population\nNorth,34.125\nSouth,9.5\n")
+    assert list(read_count_table(path, None, None, None).count) == [34.125, 9.5]

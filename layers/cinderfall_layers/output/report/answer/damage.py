@@ -72,8 +72,8 @@ def shaking(study: Study) -> Iterator[Statement]:
 def shaking_cautions(study: Study) -> Iterator[str]:
     if (found := study.summary.get("damage")) and found["expected_slight"] and "low" in found:
         yield study.words(
-            "The damage model came within a factor of 3 of the Pohang and Kobe earthquakes, but missed some others "
-            "by far more."
+            "The damage model was chosen because it comes within a factor of 3 of the Pohang and Kobe earthquakes. "
+            "It misses some others by far more."
         )
         read = study.summary["buildings"]
         if (share := read.get("assumed", {}).get("structure", 0) / read["analysed"]) >= _WORTH_SAYING:

@@ -54,6 +54,15 @@ def people(study: Study) -> Iterator[Statement]:
     words, found = study.words, study.summary.get("people")
     if not found or "displaced" not in found or found["displaced"]["expected"] is None:
         return
+    if found["n_unknown"] > (study.layers["buildings"].values["residents"] > 0).sum():
+        too_few = words(
+            "The residents of most homes ({n:count} buildings) are not known, so there is no total for the area. "
+            "The tables count only the {residents:about} people on record. Give the whole register, or set people.source.",
+            n=found["n_unknown"],
+            residents=found["residents"],
+        )
+        yield Statement(words("People"), too_few)
+        return
     sentence = words(_harmed(found))
     if quake := study.annual.get("hazards", {}).get("quake"):
         years = study.annual["years"]
