@@ -19,6 +19,7 @@ from cinderfall.qgis_plugin.packing import install
 from cinderfall.risk.design import RISK_FACTORS
 from tests.support import ROOT, SAMPLE, SYSTEM_PYTHON, qgis_environment
 
+pytestmark = pytest.mark.filterwarnings("ignore:result.buildings is numbered")  # one row has no shape
 TOWN = gpd.read_file(SAMPLE / "buildings.gpkg")
 ROAD = gpd.GeoDataFrame(geometry=[shapely.LineString([(126.0005, 36.0171), (126.0065, 36.0166)])], crs=4326)
 
@@ -76,9 +77,7 @@ def assert_same(outcome, expected, layer="buildings"):
 
 
 def low_town(**settings):
-    return cinderfall.Scenario(
-        buildings=TOWN[TOWN["GRND_FLR"] <= 2].reset_index(drop=True), pga=SAMPLE / "pga.tif", **settings
-    )
+    return cinderfall.Scenario(buildings=TOWN[TOWN["GRND_FLR"] <= 2], pga=SAMPLE / "pga.tif", **settings)
 
 
 def test_a_script_needs_only_buildings_a_hazard_and_a_folder(seen, work, cli):
@@ -110,9 +109,7 @@ def test_the_scenario_beside_the_results_repeats_the_run(seen):
 
 def test_a_plan_for_selected_buildings_with_unsaved_edits(seen):
     edited = TOWN[TOWN["GRND_FLR"] == 1].replace({"STRCT_CD": {"11": "51"}})
-    scenario = cinderfall.Scenario(
-        buildings=edited.reset_index(drop=True), pga="0.3g", fire={"distance_factor": 1.2}
-    )
+    scenario = cinderfall.Scenario(buildings=edited, pga="0.3g", fire={"distance_factor": 1.2})
     expected = cinderfall.mitigate(scenario, budget=8)
     assert "11" in set(TOWN["STRCT_CD"][edited.index])
     assert_same(seen["mitigate"], expected, "plan")
