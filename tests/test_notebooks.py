@@ -147,6 +147,7 @@ def save_downloads(folder):
     folder.mkdir()
     districts = gpd.read_file(SAMPLE / "districts.gpkg")
     town = gpd.read_file(SAMPLE / "buildings.gpkg").head(300)
+    town["PNU"] = "11680" + town["PNU"].str[5:]  # a real district, so that it has design hazards
     for name, layer in {"buildings": town, "districts": districts}.items():
         layer.to_file(folder / f"{name}.shp.zip", encoding="cp949")
         (folder / f"{name}.shp.zip").rename(folder / f"{name}.zip")
@@ -161,17 +162,13 @@ def save_downloads(folder):
     gpd.GeoDataFrame(geometry=[road], crs=town.crs).to_file(folder / "road.gpkg")
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "quickstart.ko.md"])
-def test_commands_of_the_guides_work(page, checkout, cli):
+def test_commands_of_the_guides_work(checkout, cli):
     save_downloads(checkout / "data")
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("tutorial.md", "quickstart.ko.md"))
     for command in re.findall(r"^py bootstrap\.py (.+)", text, re.MULTILINE):
-        # The demo has tests of its own, so only its options are checked.
-        outcome = cli(*shlex.split(command), *["--help"] * command.startswith("demo"))
+        # The demo and the plugin have tests of their own, so only their options are checked.
+        outcome = cli(*shlex.split(command), *["--help"] * command.startswith(("demo", "qgis-plugin")))
         assert outcome.code == 0, f"{command}: {outcome.err}"
-        if command.startswith("init") and page == "tutorial.md":  # the edit in Notepad
-            scenario = checkout / "scenario.toml"
-            scenario.write_bytes(scenario.read_bytes().replace(b'# pga = "0.3g"', b' pga = "0.3g"'))
 
-    for file in ("today/report.html", "today/summary.xlsx", "plan/risk.qgz", "change/compare.qgz"):
+    for file in ("today/summary.xlsx", "plan/risk.qgz", "change/compare.qgz", "yearly/report.html"):
         assert (checkout / file).exists()

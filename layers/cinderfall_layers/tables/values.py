@@ -207,7 +207,7 @@ def as_time(column: pd.Series) -> pd.Series:
         return times
     clock = text.str.extract(_PACKED_CLOCK).combine_first(text.str.extract(_CLOCK))
     hour, minute = (clock[part].astype(float).fillna(0) for part in ("hour", "minute"))
-    half = clock["before"].fillna(clock["after"]).astype("str").str.upper()
+    half = clock["before"].astype("str").fillna(clock["after"].astype("str")).str.upper()
     hour = hour.where(half.isna(), hour % 12 + 12 * half.isin(["오후", "PM"]))
     minutes = (60 * hour + minute).where((hour <= 24) & (minute < 60))
     counted = _plain_numbers(text)

@@ -67,9 +67,12 @@ def test_numbers_on_the_map_are_the_rows_of_the_table_with_north_up(town):
     assert np.corrcoef(dots[:, 0], lon)[0, 1] > 0.999 and np.corrcoef(dots[:, 1], lat)[0, 1] < -0.999
     places = shapely.points([[float(badge.get("x")), float(badge.get("y"))] for badge in badges])
     assert np.sort(shapely.distance(places[:, None], places))[:, 1].min() >= 18
-    assert set(map(said, drawn.findall(".//text[@class='district']"))) == set(
-        town[0].districts["district_name"]
+    # On a small cover map, names give way to the numbers.
+    cover, full = (
+        set(map(said, svg.findall(".//text[@class='district']")))
+        for svg in (drawn, parse(town[0].plot().svg))
     )
+    assert set() < cover <= full == set(town[0].districts["district_name"])
 
 
 @given(st.integers(0, 99), st.integers(0, 120), st.integers(0, 120))
