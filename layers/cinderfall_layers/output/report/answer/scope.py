@@ -14,7 +14,7 @@ _HAZARD_SIZES: dict[str, Callable[[object], Text]] = {
     "pgv": lambda size: Text("ground velocity of {size}", size=size),
     "ash": lambda size: Text("ash fall of {size}", size=size),
     "snow": lambda size: Text("snow of {size}", size=size),
-    "wind": lambda size: Text("wind of {size}", size=size),
+    "wind": lambda size: Text("mean wind of {size}", size=size),
 }
 
 
