@@ -10,7 +10,7 @@ from pathlib import Path
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from cinderfall_layers.errors import InputError
-from cinderfall_layers.files.interrupts import uninterrupted
+from cinderfall_layers.files.interrupts import stop_if_asked, uninterrupted
 from cinderfall_layers.files.scratch import Scratch
 from cinderfall_layers.language.text import Text
 
@@ -122,5 +122,6 @@ def staged(folder: Path, obsolete: Collection[str] = ()) -> Iterator[Path]:
     """
     with _explained(folder), Scratch(folder) as stage:
         yield stage
+        stop_if_asked()
         with uninterrupted():
             _publish(stage, folder, obsolete)

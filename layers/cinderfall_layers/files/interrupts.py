@@ -1,4 +1,4 @@
-"""Holding Ctrl-C back for a step that must not be cut in two."""
+"""Stopping on Ctrl-C or on request: surely, but never inside a step that must not be cut in two."""
 
 import signal
 import threading
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 _STOPS = (signal.SIGINT, signal.SIGTERM)
+_asked: list[int] = []
 
 
 @contextmanager
@@ -32,3 +33,28 @@ def uninterrupted() -> Iterator[Callable[[], bool]]:
             signal.signal(stop, handler)
         if pressed:
             handlers[signal.Signals(pressed[0])](pressed[0], None)
+
+
+def stop_if_asked() -> None:
+    """Raise again a stop that was lost. Python ignores one that lands in a callback, as when Numba loads a kernel."""
+    if _asked:
+        raise KeyboardInterrupt if _asked[0] == signal.SIGINT else SystemExit(128 + _asked[0])
+
+
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Being told to stop unwinds the block as Ctrl-C does, so that workers and scratch files are cleared away."""
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        _asked.append(number)
+        stop_if_asked()
+
+    before = {
+        number: signal.signal(number, stop) for number in _STOPS if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        _asked.clear()
+        for number, handler in before.items():
+            signal.signal(number, handler)

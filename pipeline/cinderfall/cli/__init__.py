@@ -27,6 +27,7 @@ from cinderfall.cli import (
 from cinderfall.cli.language import asked_language, translate_help, usage_error, with_lang
 from cinderfall.cli.terminal import terminal
 from cinderfall_layers.errors import InputError
+from cinderfall_layers.files.interrupts import stoppable
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -109,12 +110,9 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page may lack a character
-    # Being told to stop unwinds the run as Ctrl-C does, so that workers and scratch files are cleared away.
-    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     try:
-        sys.exit(_dispatch(sys.argv[1:] if arguments is None else arguments))
+        with stoppable():
+            sys.exit(_dispatch(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
         terminal.refuse(error)
         sys.exit(2)
-    finally:
-        signal.signal(signal.SIGTERM, before)

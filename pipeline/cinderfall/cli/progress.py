@@ -10,6 +10,7 @@ from rich.console import Console
 
 from cinderfall.cli.terminal import terminal
 from cinderfall.runner.context import Progress
+from cinderfall_layers.files.interrupts import stop_if_asked
 from cinderfall_layers.language.text import Text, listed
 
 
@@ -19,6 +20,7 @@ def _lines() -> Progress:
 
     def report(stage: Text, done: int, total: int) -> None:
         nonlocal stage_start
+        stop_if_asked()
         now = time.monotonic()
         if done == 0:
             stage_start = now
@@ -50,6 +52,7 @@ def progress_bar(verbose: bool = False) -> Iterator[Progress]:
         task = display.add_task("", total=None)
 
         def report(stage: Text, done: int, total: int) -> None:
+            stop_if_asked()
             if done == 0:
                 display.reset(task)
             display.update(task, description=terminal.words(stage), completed=done, total=total)

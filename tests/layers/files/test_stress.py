@@ -7,7 +7,8 @@ import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
+from pathlib import Path
 
 import pyogrio
 import pytest
@@ -106,3 +107,17 @@ def test_ctrl_c_while_workers_start_gives_no_traceback_and_leaves_no_scratch(tmp
     )
     assert "Traceback" not in errors and code == 130
     assert os.listdir(tmp_path) == []
+
+
+@pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_stop_that_a_library_swallows_still_ends_the_run(cli, tmp_path, monkeypatch, stop, code):
+    def swallowing(*arguments, **options):
+        with suppress(BaseException):
+            signal.raise_signal(stop)
+        return write(*arguments, **options)
+
+    write = Path.write_text
+    row_of_houses([2, 2]).to_file(tmp_path / "town.gpkg")
+    monkeypatch.setattr(Path, "write_text", swallowing)
+    outcome = cli("run", "--buildings", tmp_path / "town.gpkg", "--pga", "0.3g", "--out", tmp_path / "out")
+    assert outcome.code == code and not list(tmp_path.glob("out/*"))
