@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cinderfall.cli.options import beside, takes_scenario
+from cinderfall.cli.run import Verbose
 from cinderfall.cli.terminal import terminal
 from cinderfall_layers.language.text import Text, verbatim
 
@@ -68,9 +69,7 @@ def mitigate(
     budget_m2: Annotated[
         str | None, typer.Option(metavar="M2|P%", help="How much floor area to fireproof, instead.")
     ] = None,
-    verbose: Annotated[
-        bool, typer.Option("--verbose", help="Print each stage as a line, for a log.")
-    ] = False,
+    verbose: Verbose = False,
 ) -> None:
     """Choose the buildings to fireproof first, for a budget.
 
